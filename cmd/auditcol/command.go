@@ -1,0 +1,44 @@
+package main
+
+import (
+	"runtime/debug"
+
+	"github.com/spf13/cobra"
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/confmap"
+	"go.opentelemetry.io/collector/otelcol"
+)
+
+// version is set by the linker in a build from the Makefile.
+var version string
+
+func newCommand() *cobra.Command {
+	command := otelcol.NewCommand(otelcol.CollectorSettings{
+		BuildInfo: component.BuildInfo{Command: "auditcol", Description: "OpenTelemetry Collector for audit events", Version: buildVersion()},
+		Factories: components,
+		ConfigProviderSettings: otelcol.ConfigProviderSettings{
+			ResolverSettings: confmap.ResolverSettings{ProviderFactories: append(providers(), builtinProviderFactory())},
+		},
+		ProviderModules: providerModules(),
+	})
+	command.Short = "Receives audit events as OTLP logs, strips their secrets, and stores each once"
+	command.Long = command.Short + ".\n\nWith no --config it runs its built-in config, which these variables set:\n\n" + describeVariables()
+	// A default among the resolver's URIs would be dropped as soon as --set is used.
+	command.PersistentPreRunE = func(running *cobra.Command, _ []string) error {
+		if config := running.Flags().Lookup("config"); config != nil && !config.Changed {
+			return config.Value.Set(builtinConfigURI)
+		}
+		return nil
+	}
+	return command
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	return "dev"
+}

@@ -1,0 +1,87 @@
+package main
+
+import (
+	"errors"
+	"reflect"
+	"runtime"
+	"runtime/debug"
+	"strings"
+
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/healthcheckextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/pprofextension"
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/confmap"
+	"go.opentelemetry.io/collector/confmap/provider/envprovider"
+	"go.opentelemetry.io/collector/confmap/provider/fileprovider"
+	"go.opentelemetry.io/collector/confmap/provider/yamlprovider"
+	"go.opentelemetry.io/collector/exporter/debugexporter"
+	"go.opentelemetry.io/collector/exporter/otlpexporter"
+	"go.opentelemetry.io/collector/exporter/otlphttpexporter"
+	"go.opentelemetry.io/collector/otelcol"
+	"go.opentelemetry.io/collector/service/telemetry/otelconftelemetry"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter"
+	"github.com/auditcol/auditcol/extension/storeextension"
+	"github.com/auditcol/auditcol/processor/auditprocessor"
+	"github.com/auditcol/auditcol/receiver/auditreceiver"
+)
+
+// components lists what builder-config.yaml lists. A test holds the two equal.
+func components() (otelcol.Factories, error) {
+	f := otelcol.Factories{Telemetry: otelconftelemetry.NewFactory()}
+	var errs [4]error
+	f.Receivers, f.ReceiverModules, errs[0] = register(auditreceiver.NewFactory)
+	f.Processors, f.ProcessorModules, errs[1] = register(auditprocessor.NewFactory)
+	f.Exporters, f.ExporterModules, errs[2] = register(
+		auditexporter.NewFactory, debugexporter.NewFactory, otlpexporter.NewFactory, otlphttpexporter.NewFactory)
+	f.Extensions, f.ExtensionModules, errs[3] = register(
+		storeextension.NewFactory, basicauthextension.NewFactory, bearertokenauthextension.NewFactory,
+		healthcheckextension.NewFactory, oidcauthextension.NewFactory, pprofextension.NewFactory)
+	return f, errors.Join(errs[:]...)
+}
+
+var providerMakers = []func() confmap.ProviderFactory{envprovider.NewFactory, fileprovider.NewFactory, yamlprovider.NewFactory}
+
+func providers() []confmap.ProviderFactory {
+	var factories []confmap.ProviderFactory
+	for _, newFactory := range providerMakers {
+		factories = append(factories, newFactory())
+	}
+	return factories
+}
+
+func providerModules() map[string]string {
+	modules := map[string]string{}
+	for _, newFactory := range providerMakers {
+		modules[newFactory().Create(confmap.ProviderSettings{}).Scheme()] = origin(newFactory)
+	}
+	return modules
+}
+
+func register[F component.Factory](makers ...func() F) (map[component.Type]F, map[component.Type]string, error) {
+	var factories []F
+	modules := map[component.Type]string{}
+	for _, newFactory := range makers {
+		factory := newFactory()
+		factories, modules[factory.Type()] = append(factories, factory), origin(newFactory)
+	}
+	byType, err := otelcol.MakeFactoryMap(factories...)
+	return byType, modules, err
+}
+
+// origin returns the package of a function and its version, which `auditcol components` prints.
+func origin(function any) string {
+	name := runtime.FuncForPC(reflect.ValueOf(function).Pointer()).Name()
+	path := name[:strings.LastIndexByte(name, '.')]
+	if info, ok := debug.ReadBuildInfo(); ok {
+		for _, module := range info.Deps {
+			if module.Path == path {
+				return path + " " + module.Version
+			}
+		}
+	}
+	return path + " " + buildVersion()
+}

@@ -1,0 +1,33 @@
+//go:generate mdatagen metadata.yaml
+
+// Package auditexporter syncs audit events to a queue on disk before it acknowledges them,
+// and delivers each to the store once.
+package auditexporter
+
+import (
+	"context"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/exporter"
+	"go.opentelemetry.io/collector/exporter/exporterhelper"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/datadir"
+)
+
+// NewFactory returns the factory of the audit exporter.
+func NewFactory() exporter.Factory {
+	return exporter.NewFactory(metadata.Type, createDefaultConfig, exporter.WithLogs(createLogs, metadata.LogsStability))
+}
+
+func createDefaultConfig() component.Config {
+	return &Config{Store: component.MustNewID("audit_store"), Directory: datadir.Default(), Queue: QueueConfig{MaxBytes: 4 << 30}}
+}
+
+func createLogs(ctx context.Context, settings exporter.Settings, config component.Config) (exporter.Logs, error) {
+	e := &auditExporter{config: config.(*Config), telemetry: settings.TelemetrySettings}
+	// The helper's queue, retry and batching stay off, since each can drop what was acknowledged.
+	return exporterhelper.NewLogs(ctx, settings, config, e.consume,
+		exporterhelper.WithStart(e.start), exporterhelper.WithShutdown(e.shutdown),
+		exporterhelper.WithTimeout(exporterhelper.TimeoutConfig{}))
+}

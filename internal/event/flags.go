@@ -1,0 +1,49 @@
+package event
+
+import (
+	"iter"
+	"slices"
+)
+
+// Flags is a set of remarks on an event.
+type Flags uint16
+
+// The flags. docs/record.md says what each one means.
+const (
+	Incomplete Flags = 1 << iota
+	UnknownAction
+	InvalidTraceID
+	InvalidTime
+	ListCut
+	ClockSkew
+	Backfill
+	Reduced
+
+	// setOnStoring are the flags that only the collector that stores an event may set.
+	setOnStoring = ClockSkew | Backfill | Reduced
+)
+
+var flagNames = [...]string{
+	"incomplete", "unknown_action", "invalid_trace_id", "invalid_time", "list_cut",
+	"clock_skew", "backfill", "reduced",
+}
+
+// SentFlag returns the flag of that name, or 0 if there is none that a sender may set.
+func SentFlag(name string) Flags {
+	at := slices.Index(flagNames[:], name)
+	if at < 0 {
+		return 0
+	}
+	return 1 << at &^ setOnStoring
+}
+
+// Names yields the name of each flag in the set.
+func (f Flags) Names() iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for at, name := range flagNames {
+			if f&(1<<at) != 0 && !yield(name) {
+				return
+			}
+		}
+	}
+}

@@ -1,0 +1,111 @@
+package event
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/base32"
+	"encoding/binary"
+	"time"
+)
+
+// ID identifies a stored event: nine bytes of time, then sixteen of a hash of what was sent.
+// Ids sort by time, to the nanosecond, as bytes and as text.
+type ID [25]byte
+
+const (
+	idTimeBytes = 9
+	// yearOne is the first second that an id can hold, in Unix time.
+	yearOne = -62135596800
+)
+
+var idEncoding = base32.HexEncoding.WithPadding(base32.NoPadding)
+
+// Append appends the id's 40 characters.
+func (id ID) Append(dst []byte) []byte { return idEncoding.AppendEncode(dst, id[:]) }
+
+func (id ID) String() string { return string(id.Append(nil)) }
+
+// Time returns the time in the id, which is zero if the event had none that a resend would repeat.
+func (id ID) Time() time.Time {
+	seconds := int64(id[0])<<32 | int64(binary.BigEndian.Uint32(id[1:]))
+	return time.Unix(seconds+yearOne, int64(binary.BigEndian.Uint32(id[5:]))).UTC()
+}
+
+func (id *ID) setTime(when time.Time) {
+	seconds := when.Unix() - yearOne
+	id[0] = byte(seconds >> 32)
+	binary.BigEndian.PutUint32(id[1:], uint32(seconds))
+	binary.BigEndian.PutUint32(id[5:], uint32(when.Nanosecond()))
+}
+
+// The two lists below, and their order, are part of the stored format: a change makes every
+// resend a second record. Neither holds what the vocabulary derives, so that it can improve.
+var (
+	// contentFields say what happened.
+	contentFields = [...]Field{
+		RecordID, Tenant, ActorID, ActorName, ActorType, OriginalAction, Outcome, Reason,
+		TargetType, TargetID, TargetName, RequestID, ClientAddress, UserAgent, Message,
+	}
+	// envelopeFields may differ when an application sends a record again.
+	envelopeFields = [...]Field{Service, TraceID, SpanID, EventName, Severity}
+)
+
+// id derives the id of e, whose payloads are already encoded. docs/delivery.md gives the method.
+func (enc *Encoder) id(e *Event, arrival time.Time) ID {
+	var id ID
+	id.setTime(e.Time)
+	input := append(enc.hashed[:0], id[:idTimeBytes]...)
+	for _, field := range contentFields {
+		input = appendSized(input, e.Text[field])
+	}
+	input = binary.AppendUvarint(input, uint64(len(e.Groups)))
+	for _, group := range e.Groups {
+		input = appendSized(input, group)
+	}
+	for _, payload := range enc.payload {
+		input = appendSized(input, payload)
+	}
+	if e.Text[RecordID] == "" {
+		input = enc.appendEnvelope(input, e)
+		id.setTime(e.When(arrival))
+	}
+	enc.hashed = input
+
+	sum := sha256.Sum256(input)
+	if e.Text[RecordID] == "" {
+		sum = enc.ranked(sum)
+	}
+	copy(id[idTimeBytes:], sum[:])
+	return id
+}
+
+func (enc *Encoder) appendEnvelope(input []byte, e *Event) []byte {
+	if e.Time.IsZero() && e.Observed.IsZero() {
+		// Nothing tells a resend from a repeat of the action, and to drop an action is worse.
+		return append(input, rand.Text()...)
+	}
+	var observed ID
+	observed.setTime(e.Observed)
+	input = append(input, observed[:idTimeBytes]...)
+	for _, field := range envelopeFields {
+		input = appendSized(input, e.Text[field])
+	}
+	return appendSized(appendSized(input, enc.resource.json), enc.scope.json)
+}
+
+// ranked tells apart the identical records of one request.
+func (enc *Encoder) ranked(sum [sha256.Size]byte) [sha256.Size]byte {
+	if enc.twins == nil {
+		enc.twins = map[[sha256.Size]byte]uint64{}
+	}
+	rank := enc.twins[sum]
+	enc.twins[sum]++
+	if rank == 0 {
+		return sum
+	}
+	return sha256.Sum256(binary.AppendUvarint(sum[:], rank))
+}
+
+func appendSized[T string | []byte](dst []byte, value T) []byte {
+	return append(binary.AppendUvarint(dst, uint64(len(value))), value...)
+}

@@ -1,0 +1,70 @@
+package event
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// The limits on input. docs/sending.md states them to users.
+const (
+	// MaxDepth bounds the maps and arrays inside one another in a body or an attribute.
+	MaxDepth = 256
+	// MaxValues bounds the values of a request, and again those of each JSON text in it.
+	MaxValues = 1_000_000
+	// MaxRecords bounds the records of a request.
+	MaxRecords = 100_000
+	// MaxStoredBytes bounds the documents made from one request, each of which repeats its resource.
+	MaxStoredBytes = 256 << 20
+	// MaxListed bounds the changes, and the redactions, that are listed for one event.
+	MaxListed = 10_000
+
+	// wrappingDepth is room for the levels that processing puts around what was sent.
+	wrappingDepth = 8
+)
+
+// TextLimits bounds JSON that is held in text.
+var TextLimits = tree.Limits{Depth: MaxDepth, Values: MaxValues}
+
+// Limits bounds a payload that is held in text. Details and changes wrap what was sent in a
+// few more levels, and what one collector accepted the next must accept too.
+func (p Payload) Limits() tree.Limits {
+	if p == Details || p == Changes {
+		return tree.Limits{Depth: MaxDepth + wrappingDepth, Values: 3 * MaxValues}
+	}
+	return TextLimits
+}
+
+// Refusal is the reason why a request can never be taken as it is. It holds nothing of the request.
+type Refusal struct {
+	// TooLarge says that the fault is size, so that smaller requests may be taken.
+	TooLarge bool
+	Reason   string
+}
+
+func (r *Refusal) Error() string { return r.Reason }
+
+// The refusals for input past a limit.
+var (
+	ErrTooDeep = &Refusal{Reason: fmt.Sprintf(
+		"a value is nested more than %d levels deep; flatten it", MaxDepth)}
+	ErrTooManyValues = &Refusal{TooLarge: true, Reason: fmt.Sprintf(
+		"the request holds more than %d values; send smaller requests", MaxValues)}
+	ErrTooManyRecords = &Refusal{TooLarge: true, Reason: fmt.Sprintf(
+		"the request holds more than %d records; send smaller requests", MaxRecords)}
+	ErrTooMuchStored = &Refusal{TooLarge: true, Reason: fmt.Sprintf(
+		"the request would take more than %d MiB to store, as each record repeats its resource; send smaller requests",
+		MaxStoredBytes>>20)}
+)
+
+// PastLimit returns the refusal for an error of tree.Parse that reports a limit, and otherwise nil.
+func PastLimit(parseErr error) error {
+	switch {
+	case errors.Is(parseErr, tree.ErrTooDeep):
+		return ErrTooDeep
+	case errors.Is(parseErr, tree.ErrTooMany):
+		return ErrTooManyValues
+	}
+	return nil
+}

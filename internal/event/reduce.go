@@ -1,0 +1,51 @@
+package event
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+const (
+	reducedTextBytes = 512
+	reducedGroups    = 32
+)
+
+// Reduce returns a form of a document that is small and holds nothing free-form, for a store
+// that refuses the whole. It keeps the id, the times and the start of each text field.
+func Reduce(document []byte) ([]byte, error) {
+	var arena tree.Arena
+	whole, err := arena.Parse(string(document), tree.Limits{Depth: 2 * MaxDepth, Values: math.MaxInt})
+	if err != nil {
+		return nil, fmt.Errorf("reading a document: %w", err)
+	}
+	doc := writer{out: tree.Append([]byte(`{"`+StoredID+`":`), whole.Get(StoredID))}
+	for _, field := range Fields {
+		n := whole
+		for key := range strings.SplitSeq(field.Stored, ".") {
+			n = n.Get(key)
+		}
+		if text := n.AsText(); text != "" {
+			doc.raw(field.Stored, tree.AppendString(nil, tree.Clip(text, reducedTextBytes)))
+		}
+	}
+	if groups := whole.Get(Groups.Stored); groups != nil {
+		for i, group := range groups.Kids[:min(len(groups.Kids), reducedGroups)] {
+			doc.element(Groups.Stored, i, tree.Clip(group.Text, reducedTextBytes))
+		}
+	}
+	for flag := range Reduced.Names() {
+		doc.element(FlagList.Stored, 0, flag)
+	}
+	if flags := whole.Get(FlagList.Stored); flags != nil {
+		for i, flag := range flags.Kids {
+			doc.element(FlagList.Stored, i+1, flag.Text)
+		}
+	}
+	for _, name := range [...]string{Timestamp.Stored, StoredObserved, StoredReceived, StoredRetention, StoredFormat} {
+		doc.raw(name, appendPresent(nil, whole.Get(name)))
+	}
+	return append(doc.out, '}'), nil
+}

@@ -1,0 +1,112 @@
+package normalize
+
+import (
+	"cmp"
+	"strconv"
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+// The types of actor.
+const (
+	userActor      = "user"
+	serviceActor   = "service"
+	systemActor    = "system"
+	anonymousActor = "anonymous"
+)
+
+// Derive fills in what follows from the fields that Map set: the verb, the operation, the
+// category, the outcome and the actor's type. Those fields must be stripped by now, since
+// their words are copied.
+func (n *Normalizer) Derive(e *event.Event, hints Hints) {
+	text := &e.Text
+	text[event.OriginalAction] = cmp.Or(text[event.OriginalAction], text[event.EventName])
+	text[event.TargetType] = n.codes.Get(text[event.TargetType], words.UpperSnake)
+	m := n.understand(text[event.OriginalAction], text[event.TargetType])
+
+	e.Flags &^= event.UnknownAction
+	if !m.known {
+		e.Flags |= event.UnknownAction
+	}
+	if hints.incompleteWithoutBefore && m.verb == update && e.Payload[event.Before] == nil && e.Payload[event.After] != nil {
+		e.Flags |= event.Incomplete
+	}
+
+	text[event.Outcome] = cmp.Or(text[event.Outcome], m.outcome, hints.outcome, impliedOutcome(e, m, hints))
+	failedLogin := m.verb == login && (failed(text[event.Outcome]) || failed(m.outcome))
+	switch {
+	case failedLogin:
+		m.operation = "LOGIN_FAILURE"
+	case m.verb == login && text[event.Outcome] == event.Success:
+		m.operation = "LOGIN_SUCCESS"
+	}
+	n.setDerived(e, event.Action, m.verb)
+	n.setDerived(e, event.Operation, m.operation)
+	text[event.Category] = cmp.Or(n.codes.Get(text[event.Category], words.UpperSnake), m.category)
+	text[event.ActorType] = actorType(e, m.verb == login)
+}
+
+func (n *Normalizer) understand(action, targetType string) meaning {
+	n.lookup = append(append(append(n.lookup[:0], targetType...), ' '), action...)
+	return n.meanings.GetBytes(n.lookup, func(both string) meaning {
+		targetType, action, _ := strings.Cut(both, " ")
+		return understand(action, targetType)
+	})
+}
+
+// setDerived sets a field that only the vocabulary decides. Another value that was sent is kept in details.
+func (n *Normalizer) setDerived(e *event.Event, field event.Field, value string) {
+	if sent := e.Text[field]; sent != "" && sent != value {
+		e.Payload[event.Details] = withMember(n.arena, e.Payload[event.Details], event.Fields[field].Attribute, n.arena.Scalar(tree.String, sent))
+	}
+	e.Text[field] = value
+}
+
+func failed(outcome string) bool { return outcome == event.Failure || outcome == event.Error }
+
+func impliedOutcome(e *event.Event, m meaning, hints Hints) string {
+	switch {
+	case e.Text[event.Reason] != "" || hints.Severe:
+		return event.Failure
+	case m.verb == other:
+		return event.Unknown
+	}
+	return event.Success
+}
+
+func actorType(e *event.Event, isLogin bool) string {
+	sent := e.Text[event.ActorType]
+	for _, known := range [...]string{userActor, serviceActor, systemActor, anonymousActor} {
+		if strings.EqualFold(sent, known) {
+			return known
+		}
+	}
+	switch {
+	case sent != "":
+		return sent
+	case e.Text[event.ActorID] != "" || e.Text[event.ActorName] != "":
+		return userActor
+	case isLogin:
+		return anonymousActor
+	}
+	return systemActor
+}
+
+// readOutcome returns the outcome that a word or an HTTP status code states, or "".
+func readOutcome(text string) string {
+	if code, err := strconv.Atoi(text); err == nil {
+		switch {
+		case code >= 100 && code < 400:
+			return event.Success
+		case code >= 400 && code < 500:
+			return event.Failure
+		case code >= 500 && code < 600:
+			return event.Error
+		}
+	}
+	phrase := strings.Join(words.Split(tree.Clip(text, maxActionBytes)), "_")
+	return cmp.Or(outcomeWords[phrase], outcomeValues[phrase])
+}

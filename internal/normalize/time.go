@@ -1,0 +1,71 @@
+package normalize
+
+import (
+	"strconv"
+	"strings"
+	"time"
+)
+
+// timeLayouts are tried after the space of SQL's style is made a "T". Each also takes a fraction of a second.
+var timeLayouts = [...]string{
+	"2006-01-02T15:04:05Z07:00", "2006-01-02T15:04:05Z07", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04:05",
+	"2006-01-02T15:04Z07:00", "2006-01-02T15:04", "2006-01-02",
+}
+
+// readTime reads a time in RFC 3339 or SQL's style, where no zone means UTC, or a count since
+// 1970 in the given unit. With no unit, the count's size tells seconds from smaller units.
+func readTime(text string, unit time.Duration) (time.Time, bool) {
+	text = strings.TrimSpace(text)
+	var when time.Time
+	var ok bool
+	if len(text) >= len("2006-01-02") && text[4] == '-' {
+		when, ok = readDate(text)
+	} else {
+		when, ok = readCount(text, unit)
+	}
+	when = when.UTC()
+	return when, ok && when.Year() <= 9999 && when.After(time.Time{})
+}
+
+func readDate(text string) (time.Time, bool) {
+	if when, err := time.Parse(time.RFC3339, text); err == nil {
+		return when, true
+	}
+	text = strings.TrimSuffix(strings.ToUpper(text), " UTC")
+	text = strings.Replace(strings.Replace(text, " ", "T", 1), " ", "", 1)
+	for _, layout := range timeLayouts {
+		if when, err := time.Parse(layout, text); err == nil {
+			return when, true
+		}
+	}
+	return time.Time{}, false
+}
+
+func readCount(text string, unit time.Duration) (time.Time, bool) {
+	if strings.ContainsAny(text, "eE") {
+		number, err := strconv.ParseFloat(text, 64)
+		if err != nil {
+			return time.Time{}, false
+		}
+		text = strconv.FormatFloat(number, 'f', -1, 64)
+	}
+	whole, fraction, _ := strings.Cut(text, ".")
+	count, err := strconv.ParseInt(whole, 10, 64)
+	billionths, fractionErr := strconv.ParseUint((fraction + "000000000")[:9], 10, 32)
+	// Smaller counts are years, dates such as 20260102, or a zero that stands for "no time".
+	const least, mostSeconds = 100_000_000, 100_000_000_000
+	if err != nil || fractionErr != nil || count < least {
+		return time.Time{}, false
+	}
+	if unit == 0 {
+		unit = time.Second
+		for size := count; size >= mostSeconds && unit > time.Nanosecond; size /= 1000 {
+			unit /= 1000
+		}
+	}
+	perSecond := int64(time.Second / unit)
+	if count/perSecond >= 10*mostSeconds {
+		return time.Time{}, false
+	}
+	return time.Unix(count/perSecond, count%perSecond*int64(unit)+int64(billionths)/perSecond), true
+}

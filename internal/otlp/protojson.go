@@ -1,0 +1,139 @@
+package otlp
+
+import (
+	"encoding/base64"
+	"encoding/hex"
+	"iter"
+	"math"
+	"strconv"
+	"strings"
+
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// This file reads the values of protobuf's JSON mapping, in which null stands for "not set"
+// and a number may be written as a string.
+
+// members yields an object's members that are set, under their lowerCamelCase names.
+func (d *jsonDecoder) members(object *tree.Node, what string) iter.Seq2[string, *tree.Node] {
+	return func(yield func(string, *tree.Node) bool) {
+		if object == nil || object.Kind == tree.Null {
+			return
+		}
+		if object.Kind != tree.Object {
+			d.fail("the body is not OTLP logs: %s must be an object; %s", what, pointToEvents)
+		}
+		for _, member := range object.Kids {
+			if d.err != nil || (member.Kind != tree.Null && !yield(camelCase(member.Key), member)) {
+				return
+			}
+		}
+	}
+}
+
+// camelCase also takes a field's name in the protobuf file, such as time_unix_nano.
+func camelCase(name string) string {
+	if strings.IndexByte(name, '_') < 0 {
+		return name
+	}
+	parts := strings.Split(name, "_")
+	for i, part := range parts {
+		if i > 0 && part != "" {
+			parts[i] = strings.ToUpper(part[:1]) + part[1:]
+		}
+	}
+	return strings.Join(parts, "")
+}
+
+func (d *jsonDecoder) list(n *tree.Node, name string) []*tree.Node {
+	if n == nil || n.Kind == tree.Null {
+		return nil
+	}
+	if n.Kind != tree.Array || n.Repeated {
+		d.fail("%q must be one list", name)
+		return nil
+	}
+	return n.Kids
+}
+
+func (d *jsonDecoder) string(n *tree.Node, name string) string {
+	if n.Kind != tree.String {
+		d.fail("%q must be a string", name)
+	}
+	return n.Text
+}
+
+func (d *jsonDecoder) bool(n *tree.Node, name string) bool {
+	if n.Kind != tree.Bool {
+		d.fail("%q must be true or false", name)
+	}
+	return n.Text == "true"
+}
+
+func (d *jsonDecoder) signed(n *tree.Node, name string) int64 {
+	value, err := strconv.ParseInt(wholeNumber(n), 10, 64)
+	if err != nil {
+		d.fail("%q must be a whole number that fits in 64 bits with a sign", name)
+	}
+	return value
+}
+
+func (d *jsonDecoder) unsigned(n *tree.Node, name string, bits int) uint64 {
+	value, err := strconv.ParseUint(wholeNumber(n), 10, bits)
+	if err != nil {
+		d.fail("%q must be a whole number that is not negative and fits in %d bits", name, bits)
+	}
+	return value
+}
+
+// wholeNumber returns a number's digits, also where it was written as 1.0 or 1.7e18.
+func wholeNumber(n *tree.Node) string {
+	text := n.AsText()
+	if strings.ContainsAny(text, ".eE") {
+		if value, err := strconv.ParseFloat(text, 64); err == nil && value == math.Trunc(value) {
+			return strconv.FormatFloat(value, 'f', -1, 64)
+		}
+	}
+	return text
+}
+
+func (d *jsonDecoder) double(n *tree.Node, name string) float64 {
+	value, err := strconv.ParseFloat(n.AsText(), 64)
+	if err != nil {
+		d.fail("%q must be a number", name)
+	}
+	return value
+}
+
+func (d *jsonDecoder) bytes(n *tree.Node, name string) []byte {
+	encoding, text := base64.RawStdEncoding, strings.TrimRight(d.string(n, name), "=")
+	if strings.ContainsAny(text, "-_") {
+		encoding = base64.RawURLEncoding
+	}
+	value, err := encoding.DecodeString(text)
+	if err != nil {
+		d.fail("%q must be base64", name)
+	}
+	return value
+}
+
+func (d *jsonDecoder) severity(n *tree.Node) plog.SeverityNumber {
+	name, isName := strings.CutPrefix(n.Text, "SEVERITY_NUMBER_")
+	for number := plog.SeverityNumberUnspecified; isName && number <= plog.SeverityNumberFatal4; number++ {
+		if strings.EqualFold(name, number.String()) {
+			return number
+		}
+	}
+	return plog.SeverityNumber(d.unsigned(n, "severityNumber", 31))
+}
+
+// hexID returns the bytes of a trace or span id, or one byte, which no id is, if it is not hexadecimal.
+func hexID(n *tree.Node) []byte {
+	id, err := hex.DecodeString(n.Text)
+	if err != nil || n.Kind != tree.String {
+		return []byte{0}
+	}
+	return id
+}

@@ -1,0 +1,58 @@
+package prepare
+
+import (
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/otlp"
+)
+
+// maxShared bounds the redactions of a resource or a scope that each of its records repeats.
+const maxShared = 32
+
+func (w *worker) resource(resource plog.ResourceLogs) error {
+	w.arena.Reset()
+	w.ofResource.Reset()
+	resource.SetSchemaUrl(w.sharedText(&w.ofResource, event.StoredResource, resource.SchemaUrl()))
+	return w.sharedAttributes(&w.ofResource, event.StoredResource, resource.Resource().Attributes())
+}
+
+func (w *worker) scope(logs plog.ScopeLogs) error {
+	w.arena.Reset()
+	w.ofScope.Reset()
+	scope := logs.Scope()
+	logs.SetSchemaUrl(w.sharedText(&w.ofScope, event.StoredScope, logs.SchemaUrl()))
+	scope.SetName(w.sharedText(&w.ofScope, event.StoredScope+"."+event.ScopeName, scope.Name()))
+	scope.SetVersion(w.sharedText(&w.ofScope, event.StoredScope+"."+event.ScopeVersion, scope.Version()))
+	return w.sharedAttributes(&w.ofScope, event.StoredScope+"."+event.ScopeAttributes, scope.Attributes())
+}
+
+func (w *worker) sharedText(list *event.Event, path, text string) string {
+	return w.stripper.Text(list, path, w.arena.ValidText(text))
+}
+
+func (w *worker) sharedAttributes(list *event.Event, root string, attributes pcommon.Map) error {
+	repairs, listed := w.arena.Repairs(), len(list.Redactions)
+	object, err := otlp.ReadAttributes(&w.arena, attributes)
+	if err != nil {
+		return err
+	}
+	w.stripper.Tree(list, root, object)
+	if w.arena.Repairs() > repairs || len(list.Redactions) > listed {
+		otlp.WriteAttributes(attributes, object)
+	}
+	return nil
+}
+
+// listShared lists in e what was stripped from its resource and its scope.
+func (w *worker) listShared(e *event.Event) {
+	for _, list := range [...][]event.Redaction{w.ofResource.Redactions, w.ofScope.Redactions} {
+		if len(list) > maxShared {
+			list, e.Flags = list[:maxShared], e.Flags|event.ListCut
+		}
+		for _, redaction := range list {
+			e.AddRedaction(redaction)
+		}
+	}
+}

@@ -1,0 +1,200 @@
+package queue
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"io"
+	"io/fs"
+	"os"
+	"slices"
+	"time"
+
+	"go.uber.org/zap"
+)
+
+// idleAfter is how long the newest segment stays on disk once all of it is delivered.
+const idleAfter = time.Second
+
+// reader is the state of the one goroutine that calls Peek and Remove.
+type reader struct {
+	segment *segment
+	file    *os.File
+	// peeked is where the entries that Peek last returned end.
+	peeked int64
+	buffer []byte
+}
+
+func (r *reader) closeFile() {
+	if r.file != nil {
+		_ = r.file.Close() // It was only read.
+	}
+	r.segment, r.file = nil, nil
+}
+
+// Peek waits for entries and returns the oldest: about maxBytes of them, and at least one.
+// They stay in the queue until Remove, and are valid until the next Peek.
+func (q *Queue) Peek(ctx context.Context, maxBytes int64) ([][]byte, error) {
+	idle := time.NewTimer(idleAfter)
+	defer idle.Stop()
+	for {
+		q.dropFinished(false)
+		if s, size := q.oldest(); s != nil && s.done < size {
+			entries, err := q.read(s, size, maxBytes)
+			if err != nil {
+				return nil, fmt.Errorf("queue: %w", err)
+			}
+			if len(entries) > 0 {
+				return entries, nil
+			}
+			q.Remove() // What was read held no entry.
+			continue
+		}
+		select {
+		case <-q.grew:
+		case <-idle.C:
+			q.dropFinished(true)
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		}
+	}
+}
+
+// Remove removes the entries that Peek last returned.
+func (q *Queue) Remove() {
+	if s := q.reader.segment; s != nil {
+		q.mu.Lock()
+		defer q.mu.Unlock()
+		q.bytes -= q.reader.peeked - s.done
+		s.done = q.reader.peeked
+	}
+}
+
+func (q *Queue) oldest() (s *segment, size int64) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.segments) == 0 {
+		return nil, 0
+	}
+	return q.segments[0], q.segments[0].size
+}
+
+// dropFinished deletes the segments that are sealed and delivered. With newest, it first seals
+// the newest segment if that is delivered too.
+func (q *Queue) dropFinished(newest bool) {
+	if newest {
+		q.fileMu.Lock()
+		if q.active != nil && q.active.done == q.active.size {
+			q.seal()
+		}
+		q.fileMu.Unlock()
+	}
+	for s := q.takeFinished(); s != nil; s = q.takeFinished() {
+		q.reader.closeFile()
+		var err error
+		if s.damaged {
+			err = os.Rename(s.path, s.path+damagedSuffix)
+		} else {
+			err = os.Remove(s.path)
+		}
+		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+			q.logger.Warn("A delivered queue file stays on disk, and will be delivered again after a restart", zap.Error(err))
+		}
+	}
+}
+
+func (q *Queue) takeFinished() *segment {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if len(q.segments) == 0 || !q.segments[0].sealed || q.segments[0].done < q.segments[0].size {
+		return nil
+	}
+	s := q.segments[0]
+	q.segments = q.segments[1:]
+	return s
+}
+
+// read returns the whole entries in the next part of a segment of the given size, and sets peeked.
+func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
+	r := &q.reader
+	data, err := r.load(s, min(size-s.done, max(maxBytes, headerBytes)))
+	if err == nil && len(data) >= headerBytes {
+		if length, _, ok := readHeader(data); ok && headerBytes+length > int64(len(data)) {
+			data, err = r.load(s, min(size-s.done, headerBytes+length))
+		}
+	}
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) {
+		q.abandon(s, size)
+		return nil, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	var entries [][]byte
+	rest := data
+	for len(rest) >= headerBytes {
+		length, sum, ok := readHeader(rest)
+		if ok && headerBytes+length > int64(len(rest)) {
+			break
+		}
+		if ok && crc32.Checksum(rest[headerBytes:][:length], castagnoli) == sum {
+			entries, rest = append(entries, rest[headerBytes:][:length]), rest[headerBytes+length:]
+			continue
+		}
+		q.reportDamage(s)
+		skip := bytes.Index(rest[1:], []byte(frameMark))
+		if skip < 0 {
+			skip = len(rest) - len(frameMark) // The next mark may have begun.
+		}
+		rest = rest[1+skip:]
+	}
+	r.peeked = s.done + int64(len(data)-len(rest))
+	if r.peeked == s.done {
+		// The segment ends inside a frame: a crash came before the sync, so it was never acknowledged.
+		r.peeked = size
+	}
+	return entries, nil
+}
+
+func (r *reader) load(s *segment, length int64) ([]byte, error) {
+	if r.segment != s || r.file == nil {
+		r.closeFile()
+		r.segment, r.peeked = s, s.done
+		file, err := os.Open(s.path)
+		if err != nil {
+			return nil, err
+		}
+		r.file = file
+	}
+	if cap(r.buffer) > defaultSegmentBytes {
+		r.buffer = nil
+	}
+	r.buffer = slices.Grow(r.buffer[:0], int(length))[:length]
+	n, err := r.file.ReadAt(r.buffer, s.done)
+	if n > 0 && errors.Is(err, io.EOF) {
+		err = nil // Something shortened the file. What is left of it is still read.
+	}
+	return r.buffer[:n], err
+}
+
+// abandon gives up the rest of a segment that something else removed or shortened.
+func (q *Queue) abandon(s *segment, size int64) {
+	q.reportDamage(s)
+	q.reader.peeked = size
+	q.fileMu.Lock()
+	defer q.fileMu.Unlock()
+	if q.active == s {
+		q.seal()
+	}
+}
+
+func (q *Queue) reportDamage(s *segment) {
+	if !s.damaged {
+		s.damaged = true
+		q.logger.Error("A queue file is damaged. What can be read of it is delivered, and the file is kept",
+			zap.String("file", s.path+damagedSuffix))
+	}
+}

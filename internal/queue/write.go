@@ -1,0 +1,138 @@
+package queue
+
+import (
+	"bufio"
+	"fmt"
+
+	"github.com/auditcol/auditcol/internal/durable"
+)
+
+const writeBufferBytes = 256 << 10
+
+// pending is an entry whose writer is waiting.
+type pending struct {
+	entry  []byte
+	result chan error
+}
+
+// Append returns nil only when the whole entry is synced to disk. Entries that are appended
+// at the same time share one sync. After an error the entry may or may not be read.
+func (q *Queue) Append(entry []byte) error {
+	p := &pending{entry: entry, result: make(chan error, 1)}
+	select {
+	case q.appends <- p:
+		return <-p.result
+	case <-q.closing:
+		return ErrClosed
+	}
+}
+
+func (q *Queue) write() {
+	buffer := bufio.NewWriterSize(nil, writeBufferBytes)
+	for {
+		select {
+		case first := <-q.appends:
+			group, size := q.gather(first)
+			if len(group) == 0 {
+				continue
+			}
+			err := q.commit(buffer, group, size)
+			for _, p := range group {
+				p.result <- err
+			}
+		case <-q.closing:
+			return
+		}
+	}
+}
+
+// gather returns the entries that are waiting and have room, and refuses the others. An
+// empty queue takes an entry of any size, or that entry could never be sent.
+func (q *Queue) gather(p *pending) (group []*pending, size int64) {
+	held := q.Bytes()
+	for {
+		if framed := int64(headerBytes + len(p.entry)); held+size > 0 && held+size+framed > q.maxBytes {
+			p.result <- ErrFull
+		} else {
+			group, size = append(group, p), size+framed
+		}
+		if size >= q.segmentBytes {
+			return group, size
+		}
+		select {
+		case p = <-q.appends:
+		default:
+			return group, size
+		}
+	}
+}
+
+func (q *Queue) commit(buffer *bufio.Writer, group []*pending, size int64) error {
+	q.fileMu.Lock()
+	defer q.fileMu.Unlock()
+	if q.file == nil {
+		if err := q.startSegment(); err != nil {
+			return fmt.Errorf("queue: %w", err)
+		}
+	}
+
+	buffer.Reset(q.file)
+	for _, p := range group {
+		// A bufio.Writer keeps its first error for Flush.
+		_, _ = buffer.Write(appendHeader(buffer.AvailableBuffer(), p.entry))
+		_, _ = buffer.Write(p.entry)
+	}
+	err := buffer.Flush()
+	if err == nil {
+		err = q.file.Sync()
+	}
+	if err != nil {
+		// After a failed sync, a later one on the same file can succeed without the data.
+		_ = q.file.Truncate(q.active.size) // This only frees space: the reader stops at size.
+		q.seal()
+		return fmt.Errorf("queue: %w", err)
+	}
+
+	q.mu.Lock()
+	q.active.size += size
+	q.bytes += size
+	q.mu.Unlock()
+	if q.active.size >= q.segmentBytes {
+		q.seal()
+	}
+	q.wakeReader()
+	return nil
+}
+
+func (q *Queue) startSegment() error {
+	path := segmentPath(q.dir, q.next)
+	file, err := durable.OpenAppend(path)
+	if err != nil {
+		return err
+	}
+	q.file, q.active, q.next = file, &segment{path: path}, q.next+1
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.segments = append(q.segments, q.active)
+	return nil
+}
+
+// seal ends the newest segment. The caller holds fileMu.
+func (q *Queue) seal() {
+	if q.file == nil {
+		return
+	}
+	_ = q.file.Close() // All that counts in it is synced.
+	q.mu.Lock()
+	q.active.sealed = true
+	q.mu.Unlock()
+	q.file, q.active = nil, nil
+	q.wakeReader()
+}
+
+func (q *Queue) wakeReader() {
+	select {
+	case q.grew <- struct{}{}:
+	default:
+	}
+}

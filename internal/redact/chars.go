@@ -1,0 +1,87 @@
+package redact
+
+import "strings"
+
+// charset is a set of bytes.
+type charset [256]bool
+
+const (
+	digitList  = "0123456789"
+	lowerList  = "abcdefghijklmnopqrstuvwxyz"
+	letterList = lowerList + "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
+)
+
+var (
+	digits       = newCharset(digitList)
+	lowers       = newCharset(lowerList)
+	letters      = newCharset(letterList)
+	alphanumeric = newCharset(letterList + digitList)
+	base64Std    = newCharset(letterList + digitList + "+/=")
+	base64URL    = newCharset(letterList + digitList + "-_")
+	keyChars     = newCharset(letterList + digitList + "-_.")
+	bearerChars  = newCharset(letterList + digitList + "-_.~+/=")
+	hashChars    = newCharset(letterList + digitList + "./+$=,")
+	timeChars    = newCharset(digitList + "-:.+TZ ")
+	blanks       = newCharset(" \t")
+	spaces       = newCharset(" \t\r\n")
+	urlEnds      = newCharset(" \t\r\n\"<>")
+)
+
+func newCharset(list string) *charset {
+	var set charset
+	for i := range len(list) {
+		set[list[i]] = true
+	}
+	return &set
+}
+
+// span returns where the run of the set's bytes that starts at from ends.
+func (c *charset) span(text string, from int) int {
+	for from < len(text) && c[text[from]] {
+		from++
+	}
+	return from
+}
+
+// spanBack returns where the run of the set's bytes that ends at end starts, but not before floor.
+func (c *charset) spanBack(text string, floor, end int) int {
+	for end > max(floor, 0) && c[text[end-1]] {
+		end--
+	}
+	return end
+}
+
+// seek returns the place of the first of the set's bytes at or after from, or the end of text.
+func (c *charset) seek(text string, from int) int {
+	for from < len(text) && !c[text[from]] {
+		from++
+	}
+	return from
+}
+
+// byteAt returns text[at], or 0 outside text.
+func byteAt(text string, at int) byte {
+	if at < 0 || at >= len(text) {
+		return 0
+	}
+	return text[at]
+}
+
+// indexFrom returns the place of the first of chars at or after from, or the end of text.
+func indexFrom(text string, from int, chars string) int {
+	if at := strings.IndexAny(text[from:], chars); at >= 0 {
+		return from + at
+	}
+	return len(text)
+}
+
+// fits reports whether text starts like pattern, where 9 is any digit and x any letter or digit.
+func fits(text, pattern string) bool {
+	for i := range len(pattern) {
+		c, want := byteAt(text, i), pattern[i]
+		if c != want && (want != '9' || !digits[c]) && (want != 'x' || !alphanumeric[c]) {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,55 @@
+package redact
+
+import "strings"
+
+// maxUserinfo bounds the search for "user:password@", which keeps a scan linear.
+const maxUserinfo = 2048
+
+// urlPassword looks for scheme://user:password@host, given the place after the slashes.
+// Passwords are often pasted in unescaped, so one may hold "@", "/", "?" or "#".
+func (t *textScan) urlPassword(start int) bool {
+	window := t.text[:min(len(t.text), start+maxUserinfo)]
+	colon := indexFrom(window, start, ":/?#[ \t\r\n\"<>")
+	if byteAt(window, colon) != ':' {
+		return false
+	}
+	from := colon + 1
+	window = window[:urlEnds.seek(window, from)]
+	if next := strings.Index(window[from:], "://"); next >= 0 {
+		window = window[:from+next]
+	}
+	port := digits.span(window, from)
+	if port > from && port-from <= 5 && strings.IndexByte("/?#;,", byteAt(window, port)) >= 0 {
+		return false
+	}
+	first := indexFrom(window, from, "@")
+	if first == len(window) {
+		return false
+	}
+	to := strings.LastIndexByte(window[:indexFrom(window, first, "/?#,;")], '@')
+	return t.found(from, to, RuleConnectionString)
+}
+
+// oraclePassword looks for jdbc:oracle:thin:user/password@host, given the place after the driver.
+func (t *textScan) oraclePassword(start int) bool {
+	window := t.text[:min(len(t.text), start+maxUserinfo)]
+	slash := keyChars.span(window, start)
+	if byteAt(window, slash) != '/' {
+		return false
+	}
+	to := strings.LastIndexByte(window[:spaces.seek(window, slash)], '@')
+	return to > slash && t.found(slash+1, to, RuleConnectionString)
+}
+
+// dsnPassword looks for user:password@tcp(host), as MySQL drivers write it, given the place of the "@".
+func (t *textScan) dsnPassword(at int) bool {
+	if rest := t.text[at:]; !strings.HasPrefix(rest, "@tcp(") && !strings.HasPrefix(rest, "@unix(") {
+		return false
+	}
+	start := at
+	for start > max(t.done, at-maxUserinfo) && !urlEnds[t.text[start-1]] {
+		start--
+	}
+	colon := strings.IndexByte(t.text[start:at], ':')
+	return colon >= 0 && t.found(start+colon+1, at, RuleConnectionString)
+}

@@ -1,0 +1,97 @@
+package retention
+
+import (
+	"strings"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/event"
+)
+
+const (
+	// MaxAhead is how far an event's time may be after its arrival and still be believed.
+	MaxAhead = 24 * time.Hour
+	// maxYearsBack keeps senders' timestamps from opening partitions without bound in the
+	// classes that are kept for longer than this.
+	maxYearsBack = 10
+
+	dayLayout   = "2006.01.02"
+	monthLayout = "2006.01"
+)
+
+// Partition is the events of one class in one day or month of UTC. It can be compared with ==.
+type Partition struct {
+	Class string
+	start int64 // Unix time
+	daily bool
+}
+
+// Place returns the partition for an event: that of its own time, or else, with the flag
+// that says why, that of its arrival.
+func (c Class) Place(when, arrival time.Time) (Partition, event.Flags) {
+	when, arrival = when.UTC(), arrival.UTC()
+	if when.After(arrival.Add(MaxAhead)) {
+		return c.partition(arrival), event.ClockSkew
+	}
+	expiry, ever := c.expiry(when)
+	if (ever && !expiry.After(arrival)) || when.Before(arrival.AddDate(-maxYearsBack, 0, 0)) {
+		return c.partition(arrival), event.Backfill
+	}
+	return c.partition(when), 0
+}
+
+func (c Class) partition(when time.Time) Partition {
+	year, month, day := when.Date()
+	if !c.daily() {
+		day = 1
+	}
+	return Partition{Class: c.Name, start: time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix(), daily: c.daily()}
+}
+
+// ParsePartition reads what String writes. The class need not be a known one.
+func ParsePartition(text string) (Partition, bool) {
+	dash := strings.LastIndexByte(text, '-')
+	if dash < 1 {
+		return Partition{}, false
+	}
+	period := text[dash+1:]
+	partition := Partition{Class: text[:dash], daily: len(period) == len(dayLayout)}
+	start, err := time.Parse(partition.layout(), period)
+	partition.start = start.Unix()
+	return partition, err == nil && partition.String() == text
+}
+
+// String returns "<class>-<period>".
+func (p Partition) String() string {
+	return p.Class + "-" + time.Unix(p.start, 0).UTC().Format(p.layout())
+}
+
+func (p Partition) layout() string {
+	if p.daily {
+		return dayLayout
+	}
+	return monthLayout
+}
+
+// End returns the first instant after the partition's period.
+func (p Partition) End() time.Time {
+	start := time.Unix(p.start, 0).UTC()
+	if p.daily {
+		return start.AddDate(0, 0, 1)
+	}
+	return start.AddDate(0, 1, 0)
+}
+
+// Covers reports whether a time is in the partition's period.
+func (p Partition) Covers(when time.Time) bool {
+	return when.Unix() >= p.start && when.Before(p.End())
+}
+
+// Due returns when the partition may be deleted: its period's end plus its class's retention.
+// ever is false if its class is forever, or is not known.
+func (p Partition) Due() (due time.Time, ever bool) {
+	class, err := ParseClass(p.Class)
+	if err != nil {
+		return time.Time{}, false
+	}
+	return class.expiry(p.End())
+}

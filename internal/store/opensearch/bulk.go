@@ -1,0 +1,127 @@
+package opensearch
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"math"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+const (
+	// actionBytes is what an item's action line takes beside the name of its index.
+	actionBytes = len(`{"create":{"_index":"","_id":""}}`) + 40 + 2
+	// leastBulkBytes keeps one stray 413 from making every later request tiny.
+	leastBulkBytes = 256 << 10
+)
+
+var replyFilter = []string{"items.*.status", "items.*.error.type", "items.*.error.reason"}
+
+func (i item) size() int { return actionBytes + len(i.index) + len(i.Body) }
+
+// bulk writes items in requests of bounded size, and sets their outcomes.
+func (s *Store) bulk(ctx context.Context, items []item) error {
+	var held error
+	for len(items) > 0 {
+		count, size := 1, items[0].size()
+		for limit := int(s.bulkBytes.Load()); count < len(items) && size+items[count].size() <= limit; count++ {
+			size += items[count].size()
+		}
+		itemErr, err := s.send(ctx, items[:count])
+		if err != nil {
+			return err
+		}
+		held, items = cmp.Or(held, itemErr), items[count:]
+	}
+	return held
+}
+
+// send writes items in one request, or in halves if that is too large. held says why some
+// items were not stored, and err why the request as a whole failed.
+func (s *Store) send(ctx context.Context, items []item) (held, err error) {
+	size := 0
+	for _, item := range items {
+		size += item.size()
+	}
+	// The buffer is not reused: net/http may read a body for a moment after an early answer.
+	body := make([]byte, 0, size)
+	for _, item := range items {
+		body = append(append(body, `{"create":{"_index":"`...), item.index...)
+		body = append(item.ID.Append(append(body, `","_id":"`...)), "\"}}\n"...)
+		body = append(append(body, item.Body...), '\n')
+	}
+	reply, err := s.cluster.fetch(ctx, "writing events", opensearchapi.BulkRequest{Body: bytes.NewReader(body), FilterPath: replyFilter})
+	switch {
+	case err == nil:
+		return s.judge(items, reply)
+	case !isFault(err, http.StatusRequestEntityTooLarge):
+		return nil, err
+	case len(items) == 1:
+		s.refuse(items[0], err)
+		return nil, nil
+	}
+	s.bulkBytes.Store(min(s.bulkBytes.Load(), int64(max(size/2, leastBulkBytes))))
+	firstHeld, err := s.send(ctx, items[:len(items)/2])
+	if err != nil {
+		return nil, err
+	}
+	held, err = s.send(ctx, items[len(items)/2:])
+	return cmp.Or(firstHeld, held), err
+}
+
+// judge sets the outcome of each item from its own line of the reply.
+func (s *Store) judge(items []item, reply []byte) (held, err error) {
+	var arena tree.Arena
+	root, _ := arena.Parse(string(reply), tree.Limits{Depth: 64, Values: math.MaxInt})
+	results := root.Get("items")
+	if results == nil || len(results.Kids) != len(items) {
+		return nil, errBadReply
+	}
+	for i, item := range items {
+		result := results.Kids[i].Get("create")
+		status, _ := strconv.Atoi(result.Get("status").AsText())
+		cause := result.Get("error")
+		switch {
+		case status == http.StatusCreated && cause == nil:
+			*item.outcome = store.Stored
+		case status == http.StatusConflict:
+			*item.outcome = store.Duplicate
+		default:
+			f := &fault{
+				doing: "writing to index " + item.index, status: status,
+				kind: cause.Get("type").AsText(), reason: cause.Get("reason").AsText(),
+			}
+			if f.blamesDocument() {
+				s.refuse(item, f)
+			} else if held == nil {
+				held = f
+			}
+		}
+	}
+	return held, nil
+}
+
+// blamesDocument lists the faults that are a document's own. Any other, known or not, is taken
+// for the cluster's, even with the status 400: a closed index, the limit of shards.
+func (f *fault) blamesDocument() bool {
+	if f.status != http.StatusBadRequest {
+		return false
+	}
+	return f.kind == "mapper_parsing_exception" || f.kind == "document_parsing_exception" ||
+		(f.kind == "illegal_argument_exception" &&
+			(strings.Contains(f.reason, "immense term") || strings.HasPrefix(f.reason, "Limit of ")))
+}
+
+func (s *Store) refuse(item item, cause error) {
+	*item.outcome = store.Refused
+	s.logger.Warn("OpenSearch refused an event for its own content or size",
+		zap.Stringer("id", item.ID), zap.String("cause", cause.Error()))
+}

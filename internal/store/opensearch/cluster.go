@@ -1,0 +1,133 @@
+package opensearch
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"sync"
+	"time"
+
+	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+)
+
+const (
+	// nodeRest is how long a node that failed is tried only after the others.
+	nodeRest      = time.Minute
+	maxReplyBytes = 64 << 20
+)
+
+// cluster sends each request to one node that answers. It takes the place of opensearch-go's
+// own transport, which retries on its own with a used body and hides errors in reading a reply.
+type cluster struct {
+	nodes  []Node
+	client *http.Client
+
+	mu       sync.Mutex
+	turn     int
+	failedAt []time.Time
+}
+
+func newCluster(nodes []Node, client *http.Client) *cluster {
+	direct := *client
+	// A redirect would turn a write into a GET, whose answer would look like success.
+	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	return &cluster{nodes: nodes, client: &direct, failedAt: make([]time.Time, len(nodes))}
+}
+
+// Perform implements opensearchapi.Transport. Every request that this package makes can be
+// repeated safely, so one that fails on a node is tried on the next.
+func (c *cluster) Perform(request *http.Request) (*http.Response, error) {
+	var reply *http.Response
+	var err error
+	for _, at := range c.order() {
+		reply, err = c.send(request, c.nodes[at])
+		if request.Context().Err() != nil || (err == nil && reply.StatusCode < http.StatusBadGateway) {
+			break
+		}
+		c.mu.Lock()
+		c.failedAt[at] = time.Now()
+		c.mu.Unlock()
+	}
+	return reply, err
+}
+
+// order takes the nodes in turn, with those that failed lately at the end.
+func (c *cluster) order() []int {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.turn++
+	var sound, resting []int
+	for i := range c.nodes {
+		if at := (c.turn + i) % len(c.nodes); time.Since(c.failedAt[at]) < nodeRest {
+			resting = append(resting, at)
+		} else {
+			sound = append(sound, at)
+		}
+	}
+	return append(sound, resting...)
+}
+
+// send makes a fresh request of the given one, and reads the whole reply.
+func (c *cluster) send(original *http.Request, node Node) (*http.Response, error) {
+	request := original.Clone(original.Context())
+	address := *node.address
+	address.Path, address.RawQuery = address.Path+original.URL.Path, original.URL.RawQuery
+	request.URL, request.Host = &address, ""
+	if node.user != nil {
+		password, _ := node.user.Password()
+		request.SetBasicAuth(node.user.Username(), password)
+	}
+	if original.GetBody != nil {
+		request.Body, _ = original.GetBody() // Bodies are in memory.
+	}
+
+	reply, err := c.client.Do(request)
+	var body []byte
+	if err == nil {
+		body, err = io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes))
+		_ = reply.Body.Close() // All of it is read, or the error is known.
+	}
+	if err != nil {
+		if wrapped, ok := errors.AsType[*url.Error](err); ok {
+			err = wrapped.Err
+		}
+		return nil, fmt.Errorf("no answer from %s: %w", node, err)
+	}
+	reply.Body = io.NopCloser(bytes.NewReader(body))
+	return reply, nil
+}
+
+// fetch returns the body of a successful reply. Any other reply is an error of the type *fault.
+func (c *cluster) fetch(ctx context.Context, doing string, request opensearchapi.Request) ([]byte, error) {
+	reply, err := request.Do(ctx, c)
+	if err != nil {
+		return nil, fmt.Errorf("opensearch: %s: %w", doing, err)
+	}
+	body, _ := io.ReadAll(reply.Body) // send has read it into memory.
+	if reply.StatusCode != http.StatusOK && reply.StatusCode != http.StatusCreated {
+		return nil, readFault(doing, reply.StatusCode, body)
+	}
+	return body, nil
+}
+
+// call is fetch, with the reply decoded into out.
+func (c *cluster) call(ctx context.Context, doing string, request opensearchapi.Request, out any) error {
+	body, err := c.fetch(ctx, doing, request)
+	if err == nil && json.Unmarshal(body, out) != nil {
+		return errBadReply
+	}
+	return err
+}
+
+// object is a JSON object in a request that is not on the path of each event.
+type object = map[string]any
+
+func jsonBody(value object) io.Reader {
+	body, _ := json.Marshal(value) // Requests hold only strings, numbers and booleans.
+	return bytes.NewReader(body)
+}

@@ -1,0 +1,74 @@
+package opensearch
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"strings"
+)
+
+// fault is an error that OpenSearch answered, for a request or for one item of it.
+type fault struct {
+	doing  string
+	status int
+	kind   string
+	// reason can quote an event or a user name. It is for telling faults apart, never for a log.
+	reason string
+}
+
+// exceptionName is the only form in which a reply's own words reach a log.
+var exceptionName = regexp.MustCompile(`^[a-z_]{1,80}$`)
+
+var advice = map[string]string{
+	"cluster_block_exception":                  "the index or the cluster is blocked for writes; free disk space on the cluster, or lift the block",
+	"index_closed_exception":                   "the index is closed; open it",
+	"validation_exception":                     "the cluster may be at its limit of shards; add nodes or raise cluster.max_shards_per_node",
+	"security_exception":                       "the user lacks a permission; docs/configuration.md lists those that are needed",
+	"rejected_execution_exception":             "the cluster is overloaded",
+	"circuit_breaking_exception":               "the cluster is short of memory",
+	"unavailable_shards_exception":             "a shard is not available; check the cluster's health",
+	"no_shard_available_action_exception":      "a shard is not available; check the cluster's health",
+	"cluster_manager_not_discovered_exception": "the cluster has no manager node",
+}
+
+func (f *fault) Error() string {
+	text := fmt.Sprintf("opensearch: %s: HTTP %d", f.doing, f.status)
+	if exceptionName.MatchString(f.kind) {
+		text += " " + f.kind
+	}
+	switch {
+	case f.status == http.StatusUnauthorized:
+		return text + ": the credentials are missing or wrong; check the user name and password"
+	case advice[f.kind] != "":
+		return text + ": " + advice[f.kind]
+	}
+	return text
+}
+
+// readFault reads an error reply, whose "error" is an object or a string, if it is JSON at all.
+func readFault(doing string, status int, body []byte) *fault {
+	f := &fault{doing: doing, status: status}
+	var reply struct{ Error json.RawMessage }
+	var cause struct{ Type, Reason string }
+	if json.Unmarshal(body, &reply) == nil && json.Unmarshal(reply.Error, &cause) == nil {
+		f.kind = cause.Type
+	}
+	f.reason = string(reply.Error)
+	return f
+}
+
+// isFault reports whether err is an answer with that status, whose error holds all of the given texts.
+func isFault(err error, status int, texts ...string) bool {
+	f, ok := errors.AsType[*fault](err)
+	if !ok || f.status != status {
+		return false
+	}
+	for _, text := range texts {
+		if !strings.Contains(f.reason, text) {
+			return false
+		}
+	}
+	return true
+}

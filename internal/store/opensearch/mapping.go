@@ -1,0 +1,79 @@
+package opensearch
+
+import (
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/event"
+)
+
+// maxKeywordChars keeps a keyword under Lucene's 32,766 bytes. A longer value is stored, but not indexed.
+const maxKeywordChars = 8191
+
+// mapping returns the fixed mapping. Nothing that a sender writes adds a field to it, and no
+// value of a document that event.Encoder wrote can be refused by it.
+func mapping() object {
+	root := object{"dynamic": false, "_meta": object{"auditcol_format": event.Format}}
+	keyword := func() object { return object{"type": "keyword", "ignore_above": maxKeywordChars} }
+	text := func() object { return object{"type": "text", "norms": false} }
+	searched := func(field object) object {
+		field["copy_to"] = event.StoredText
+		return field
+	}
+	stored := object{"type": "object", "enabled": false}
+
+	for field, name := range event.Fields {
+		switch event.Field(field) {
+		case event.Message:
+			addField(root, name.Stored, searched(text()))
+		case event.ClientAddress:
+			address := searched(keyword())
+			address["fields"] = object{"ip": object{"type": "ip", "ignore_malformed": true}}
+			addField(root, name.Stored, address)
+		case event.ActorID, event.ActorName, event.OriginalAction, event.Operation, event.Reason,
+			event.TargetType, event.TargetID, event.TargetName, event.UserAgent:
+			addField(root, name.Stored, searched(keyword()))
+		default:
+			addField(root, name.Stored, keyword())
+		}
+	}
+	changes, redactions := event.Payloads[event.Changes].Stored+".", event.Redactions.Stored+"."
+	for _, name := range []string{
+		event.StoredID, event.StoredRetention, event.Groups.Stored, event.FlagList.Stored,
+		changes + event.ChangePath, redactions + event.RedactionPath, redactions + event.RedactionRule,
+	} {
+		addField(root, name, keyword())
+	}
+	// Not date_nanos, which holds no time before 1970 or after 2262. Ids give the finer order.
+	for _, name := range []string{event.Timestamp.Stored, event.StoredObserved, event.StoredReceived} {
+		addField(root, name, object{"type": "date", "format": "strict_date_optional_time||epoch_millis"})
+	}
+	for _, name := range []string{
+		event.Payloads[event.Before].Stored, event.Payloads[event.After].Stored, event.Payloads[event.Details].Stored,
+		changes + event.ChangeBefore, changes + event.ChangeAfter, event.StoredResource, event.StoredScope,
+	} {
+		addField(root, name, stored)
+	}
+	addField(root, event.StoredTerms, object{"type": "keyword", "doc_values": false})
+	addField(root, event.StoredText, text())
+	addField(root, event.StoredFormat, object{"type": "short"})
+	return root
+}
+
+func addField(parent object, path string, field object) {
+	properties, ok := parent["properties"].(object)
+	if !ok {
+		properties = object{}
+		parent["properties"] = properties
+	}
+	name, rest, nested := strings.Cut(path, ".")
+	if !nested {
+		properties[name] = field
+		return
+	}
+	child, ok := properties[name].(object)
+	if !ok {
+		child = object{}
+		properties[name] = child
+	}
+	addField(child, rest, field)
+}

@@ -1,0 +1,78 @@
+package tree
+
+import "encoding/base64"
+
+// Append appends n as compact JSON. A nil n is null.
+func Append(dst []byte, n *Node) []byte {
+	if n == nil {
+		return append(dst, "null"...)
+	}
+	switch n.Kind {
+	case Bool, Number:
+		return append(dst, n.Text...)
+	case String:
+		return AppendString(dst, n.Text)
+	case Bytes:
+		return append(base64.StdEncoding.AppendEncode(append(dst, '"'), []byte(n.Text)), '"')
+	case Array:
+		dst = append(dst, '[')
+		for i, kid := range n.Kids {
+			if i > 0 {
+				dst = append(dst, ',')
+			}
+			dst = Append(dst, kid)
+		}
+		return append(dst, ']')
+	case Object:
+		dst = append(dst, '{')
+		for i, kid := range n.Kids {
+			if i > 0 {
+				dst = append(dst, ',')
+			}
+			dst = Append(append(AppendString(dst, kid.Key), ':'), kid)
+		}
+		return append(dst, '}')
+	default:
+		return append(dst, "null"...)
+	}
+}
+
+// AppendString appends valid UTF-8 as a JSON string.
+func AppendString(dst []byte, text string) []byte {
+	return append(AppendEscaped(append(dst, '"'), text), '"')
+}
+
+var needsEscape = func() (table [256]bool) {
+	for c := range ' ' {
+		table[c] = true
+	}
+	table['"'], table['\\'] = true, true
+	return table
+}()
+
+// AppendEscaped appends valid UTF-8 as the inside of a JSON string.
+func AppendEscaped(dst []byte, text string) []byte {
+	const hex = "0123456789abcdef"
+	from := 0
+	for at := range len(text) {
+		c := text[at]
+		if !needsEscape[c] {
+			continue
+		}
+		dst = append(dst, text[from:at]...)
+		from = at + 1
+		switch c {
+		case '"', '\\':
+			dst = append(dst, '\\', c)
+		case '\n':
+			dst = append(dst, '\\', 'n')
+		case '\r':
+			dst = append(dst, '\\', 'r')
+		case '\t':
+			dst = append(dst, '\\', 't')
+		default:
+			dst = append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
+		}
+	}
+	return append(dst, text[from:]...)
+}

@@ -1,0 +1,83 @@
+package auditreceiver
+
+import (
+	"context"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configgrpc"
+	"google.golang.org/grpc"
+	"google.golang.org/grpc/mem"
+
+	"github.com/auditcol/auditcol/internal/otlp"
+)
+
+const logsService = "opentelemetry.proto.collector.logs.v1.LogsService"
+
+func (r *auditReceiver) startGRPC(ctx context.Context, host component.Host) error {
+	config := r.config.Protocols.GRPC.Get()
+	if config == nil {
+		return nil
+	}
+	in, err := r.newIngest("grpc")
+	if err != nil {
+		return err
+	}
+	r.grpc, err = config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings,
+		configgrpc.WithGrpcServerOption(grpc.ForceServerCodecV2(rawCodec{})))
+	if err != nil {
+		return err
+	}
+	r.grpc.RegisterService(&grpc.ServiceDesc{
+		ServiceName: logsService,
+		Methods:     []grpc.MethodDesc{{MethodName: "Export", Handler: in.export}},
+	}, nil)
+
+	listener, err := config.NetAddr.Listen(ctx)
+	if err != nil {
+		return err
+	}
+	r.serve(host, "gRPC", listener, r.grpc.Serve)
+	return nil
+}
+
+// export decodes inside the interceptors, so that a caller is authenticated first, and bad
+// data is INVALID_ARGUMENT where gRPC's own decoding would answer INTERNAL.
+func (in *ingest) export(_ any, ctx context.Context, read func(any) error, intercept grpc.UnaryServerInterceptor) (any, error) { //nolint:revive // gRPC sets the order.
+	var request rawMessage
+	defer request.free()
+	if err := read(&request); err != nil {
+		return nil, err
+	}
+	handle := func(ctx context.Context, _ any) (any, error) {
+		if err := in.take(ctx, otlp.DecodeProto, request.buffer.ReadOnlyData()); err != nil {
+			return nil, statusOf(err).Err()
+		}
+		return &rawMessage{}, nil
+	}
+	if intercept == nil {
+		return handle(ctx, &request)
+	}
+	return intercept(ctx, &request, &grpc.UnaryServerInfo{FullMethod: "/" + logsService + "/Export"}, handle)
+}
+
+type rawMessage struct {
+	buffer mem.Buffer
+}
+
+func (m *rawMessage) free() {
+	if m.buffer != nil {
+		m.buffer.Free()
+	}
+}
+
+// rawCodec hands over a request's bytes, and writes the empty message that is OTLP's "all taken".
+type rawCodec struct{}
+
+func (rawCodec) Name() string { return "proto" }
+
+func (rawCodec) Marshal(any) (mem.BufferSlice, error) { return nil, nil }
+
+func (rawCodec) Unmarshal(data mem.BufferSlice, into any) error {
+	into.(*rawMessage).buffer = data.MaterializeToBuffer(mem.DefaultBufferPool())
+	return nil
+}

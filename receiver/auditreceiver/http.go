@@ -1,0 +1,130 @@
+package auditreceiver
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"mime"
+	"net/http"
+	"strings"
+	"sync"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/confighttp"
+
+	"github.com/auditcol/auditcol/internal/otlp"
+)
+
+const (
+	protobufType = "application/x-protobuf"
+	jsonType     = "application/json"
+
+	// pooledBodyBytes bounds the buffers that are kept for later requests.
+	pooledBodyBytes = 4 << 20
+)
+
+var decoders = map[string]decoder{protobufType: otlp.DecodeProto, jsonType: otlp.DecodeJSON}
+
+var bodies = sync.Pool{New: func() any { return new(bytes.Buffer) }}
+
+func (r *auditReceiver) startHTTP(ctx context.Context, host component.Host) error {
+	config := r.config.Protocols.HTTP.Get()
+	if config == nil {
+		return nil
+	}
+	in, err := r.newIngest("http")
+	if err != nil {
+		return err
+	}
+	handler := &httpHandler{ingest: in, config: config}
+	routes := http.NewServeMux()
+	routes.Handle("POST /v1/logs", handler)
+	routes.Handle("POST /v1/audit", handler)
+	r.http, err = config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings, routes,
+		confighttp.WithErrorHandler(handler.refuseEarly))
+	if err != nil {
+		return err
+	}
+	listener, err := config.ToListener(ctx)
+	if err != nil {
+		return err
+	}
+	r.serve(host, "HTTP", listener, r.http.Serve)
+	return nil
+}
+
+type httpHandler struct {
+	*ingest
+	config *confighttp.ServerConfig
+}
+
+func (h *httpHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	contentType := mediaType(r)
+	decode := decoders[contentType]
+	if decode == nil {
+		refuse(w, r, http.StatusUnsupportedMediaType, fmt.Sprintf(
+			"set Content-Type to %s or %s for OTLP; plain JSON events belong at /v1/events", protobufType, jsonType))
+		return
+	}
+	if r.ContentLength > h.config.MaxRequestBodySize {
+		h.refuseSize(w, r)
+		return
+	}
+
+	body := bodies.Get().(*bytes.Buffer)
+	defer func() {
+		if body.Reset(); body.Cap() <= pooledBodyBytes {
+			bodies.Put(body)
+		}
+	}()
+	_, err := body.ReadFrom(r.Body)
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		h.refuseSize(w, r)
+		return
+	}
+	if err != nil {
+		refuse(w, r, http.StatusBadRequest, unreadableBody)
+		return
+	}
+
+	if err := h.take(r.Context(), decode, body.Bytes()); err != nil {
+		writeError(w, r, err)
+		return
+	}
+	w.Header().Set("Content-Type", contentType)
+	if contentType == jsonType {
+		_, _ = w.Write([]byte("{}")) // A sender that misses the answer sends again.
+	}
+}
+
+const unreadableBody = "the body is cut off, or is not compressed as its Content-Encoding says"
+
+// refuseEarly answers for the authentication and decompression that run before ServeHTTP.
+// Their messages may quote the request, so they are not passed on.
+func (h *httpHandler) refuseEarly(w http.ResponseWriter, r *http.Request, message string, code int) {
+	switch {
+	case code == http.StatusUnauthorized:
+		refuse(w, r, code, "the request has no valid credentials")
+	case strings.Contains(message, "exceeds max request body size"), strings.Contains(message, "request body too large"):
+		h.refuseSize(w, r)
+	case strings.HasPrefix(message, "unsupported"):
+		refuse(w, r, code, "the Content-Encoding is not supported; use gzip or zstd")
+	default:
+		refuse(w, r, code, unreadableBody)
+	}
+}
+
+func (h *httpHandler) refuseSize(w http.ResponseWriter, r *http.Request) {
+	refuse(w, r, http.StatusRequestEntityTooLarge, fmt.Sprintf(
+		"the request is over %d bytes, before or after decompression; send smaller requests", h.config.MaxRequestBodySize))
+}
+
+func mediaType(r *http.Request) string {
+	header := r.Header.Get("Content-Type")
+	if decoders[header] != nil {
+		return header
+	}
+	parsed, _, _ := mime.ParseMediaType(header) // What cannot be parsed has no decoder.
+	return parsed
+}

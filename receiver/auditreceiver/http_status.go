@@ -1,0 +1,70 @@
+package auditreceiver
+
+import (
+	"errors"
+	"math"
+	"net/http"
+	"strconv"
+
+	"google.golang.org/genproto/googleapis/rpc/errdetails"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/encoding/protojson"
+	"google.golang.org/protobuf/proto"
+
+	"github.com/auditcol/auditcol/internal/event"
+)
+
+// httpCodes keeps an answer's meaning across protocols: senders retry 429 and 503, and nothing else here.
+var httpCodes = map[codes.Code]int{
+	codes.InvalidArgument:   http.StatusBadRequest,
+	codes.Unauthenticated:   http.StatusUnauthorized,
+	codes.PermissionDenied:  http.StatusForbidden,
+	codes.Unimplemented:     http.StatusNotFound,
+	codes.ResourceExhausted: http.StatusTooManyRequests,
+	codes.Unavailable:       http.StatusServiceUnavailable,
+	codes.Canceled:          http.StatusServiceUnavailable,
+	codes.DeadlineExceeded:  http.StatusServiceUnavailable,
+	codes.Aborted:           http.StatusServiceUnavailable,
+	codes.OutOfRange:        http.StatusServiceUnavailable,
+	codes.DataLoss:          http.StatusServiceUnavailable,
+}
+
+// writeError answers for an error of the pipeline.
+func writeError(w http.ResponseWriter, r *http.Request, err error) {
+	answer := statusOf(err)
+	code, known := httpCodes[answer.Code()]
+	if !known {
+		code = http.StatusInternalServerError
+	}
+	if refusal, ok := errors.AsType[*event.Refusal](err); ok && refusal.TooLarge {
+		code = http.StatusRequestEntityTooLarge
+	}
+	for _, detail := range answer.Details() {
+		if retry, ok := detail.(*errdetails.RetryInfo); ok {
+			w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(retry.GetRetryDelay().AsDuration().Seconds()))))
+		}
+	}
+	writeStatus(w, r, code, answer)
+}
+
+// refuse answers for a request that never reached the pipeline.
+func refuse(w http.ResponseWriter, r *http.Request, code int, message string) {
+	grpcCode := codes.InvalidArgument
+	if code == http.StatusUnauthorized {
+		grpcCode = codes.Unauthenticated
+	}
+	writeStatus(w, r, code, status.New(grpcCode, message))
+}
+
+// writeStatus writes the Status message that OTLP asks for, in the encoding of the request.
+func writeStatus(w http.ResponseWriter, r *http.Request, code int, answer *status.Status) {
+	contentType, marshal := jsonType, protojson.Marshal
+	if mediaType(r) == protobufType {
+		contentType, marshal = protobufType, proto.Marshal
+	}
+	body, _ := marshal(answer.Proto()) // Without a body, the code still says what to do.
+	w.Header().Set("Content-Type", contentType)
+	w.WriteHeader(code)
+	_, _ = w.Write(body)
+}

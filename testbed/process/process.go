@@ -1,0 +1,100 @@
+// Package process runs a child process that does not outlive its parent.
+package process
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"os/exec"
+	"path/filepath"
+	"syscall"
+	"time"
+)
+
+const (
+	stopGrace    = 30 * time.Second
+	pollInterval = 50 * time.Millisecond
+)
+
+// Process is a child that was started.
+type Process struct {
+	cmd    *exec.Cmd
+	exited chan struct{}
+	err    error
+}
+
+// Start starts cmd in a process group of its own, so that Ctrl-C reaches only the parent,
+// which can then stop its children in order.
+func Start(cmd *exec.Cmd) (*Process, error) {
+	if cmd.SysProcAttr == nil {
+		cmd.SysProcAttr = &syscall.SysProcAttr{}
+	}
+	cmd.SysProcAttr.Setpgid = true
+	dieWithParent(cmd.SysProcAttr)
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	p := &Process{cmd: cmd, exited: make(chan struct{})}
+	go func() {
+		p.err = cmd.Wait()
+		close(p.exited)
+	}()
+	return p, nil
+}
+
+// Exited is closed when the process has ended.
+func (p *Process) Exited() <-chan struct{} { return p.exited }
+
+// Stop asks the process to end, kills it if it does not, and returns how it ended.
+func (p *Process) Stop() error {
+	_ = p.cmd.Process.Signal(syscall.SIGTERM) // It may have ended already.
+	select {
+	case <-p.exited:
+	case <-time.After(stopGrace):
+		p.Kill()
+	}
+	return p.err
+}
+
+// Kill ends the process as kill -9 does.
+func (p *Process) Kill() {
+	_ = p.cmd.Process.Kill() // It may have ended already.
+	<-p.exited
+}
+
+// AwaitOK waits until a GET of url answers 200. It fails if the process ends first.
+func (p *Process) AwaitOK(ctx context.Context, url string) error {
+	name := filepath.Base(p.cmd.Path)
+	for {
+		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, http.NoBody)
+		if err != nil {
+			return err
+		}
+		if reply, err := http.DefaultClient.Do(request); err == nil {
+			if reply.Body.Close() == nil && reply.StatusCode == http.StatusOK {
+				return nil
+			}
+		}
+		select {
+		case <-p.exited:
+			return errors.Join(fmt.Errorf("%s ended before it was ready", name), p.err)
+		case <-ctx.Done():
+			return fmt.Errorf("waiting for %s: %w", name, ctx.Err())
+		case <-time.After(pollInterval):
+		}
+	}
+}
+
+// FreePort returns a port of the loopback address that is free now: want if that is, else any.
+func FreePort(want int) (int, error) {
+	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: want})
+	if err != nil && want != 0 {
+		return FreePort(0)
+	}
+	if err != nil {
+		return 0, err
+	}
+	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
+}
