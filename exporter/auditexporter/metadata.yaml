@@ -34,5 +34,5 @@ telemetry:
 
 tests:
   host: newLifecycleHost()
-  config:
-    directory: testdata/lifecycle
+  goleak:
+    setup: "defer useTemporaryStateFolder()()"

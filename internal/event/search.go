@@ -11,8 +11,8 @@ const (
 
 // search derives the fields through which payloads are searched: "path=value" terms, and text.
 type search struct {
-	terms     []byte // a JSON array, not yet closed
-	text      []byte // a JSON string, not yet closed
+	terms     []byte // JSON strings, each after a comma
+	text      []byte // escaped values, each after a space
 	termsLeft int
 	textLeft  int
 	path      []byte // escaped, and not extended once it is too long for a term
@@ -31,11 +31,13 @@ func (s *search) write(doc *writer, e *Event) {
 	s.root(StoredResource, e.Resource)
 
 	if len(s.terms) > 0 {
-		s.terms[0], s.terms = '[', append(s.terms, ']')
+		s.terms = append(s.terms, ']')
+		s.terms[0] = '['
 		doc.raw(StoredTerms, s.terms)
 	}
 	if len(s.text) > 0 {
-		s.text[0], s.text = '"', append(s.text, '"')
+		s.text = append(s.text, '"')
+		s.text[0] = '"'
 		doc.raw(StoredText, s.text)
 	}
 }

@@ -12,6 +12,7 @@ const (
 
 var (
 	labelClosers = newCharset(`"'\]`)
+	settingChars = newCharset(letterList + digitList + "-_.[]")
 	backslashes  = newCharset(`\`)
 	indentation  = newCharset(" \t->")
 )
@@ -210,7 +211,7 @@ func (t *textScan) settingEnd(name label, from int) (int, bool) {
 func (t *textScan) startsSetting(at int) bool {
 	window := t.text[:min(len(t.text), at+maxLabelBytes)]
 	start := blanks.span(window, at)
-	end := keyChars.span(window, start)
+	end := settingChars.span(window, start)
 	if byteAt(window, end) == ' ' && byteAt(t.text, at-1) != '=' {
 		end = keyChars.span(window, end+1)
 	}

@@ -105,7 +105,7 @@ func (s *Stripper) named(name *tree.Node) secrecy {
 	if key.holdsSecret {
 		key = key.stricter(s.judge(s.quietly(name.Text)))
 	}
-	if first, _, _ := strings.Cut(name.Text, "."); first == "" || s.judge(first).content {
+	if name.Text == "" || key.content {
 		return max(key.secrecy, s.subjectSecrecy()) // The name is that of the subject's own value.
 	}
 	return key.secrecy
@@ -122,14 +122,27 @@ func (s *Stripper) quietly(text string) string {
 
 // content judges a member such as "data", which is the secret itself when its owner is one.
 func (s *Stripper) content(owner, member *tree.Node, own verdict) verdict {
-	isKubernetesData := member.Key == "data" || member.Key == "stringData"
+	prefix, isData := cutData(member.Key)
 	switch {
-	case isKubernetesData && (s.subject.isSecret || owner.Get("kind").AsText() == "Secret"):
+	case isData && (s.subject.isSecret || owner.Get(prefix+"kind").AsText() == "Secret"):
 		return verdict{sealed, RuleContent}
-	case s.subject.isSecret && own.secrecy < secret && (member.Key != "key" || len(s.path) == 0):
+	case s.subject.isSecret && own.secrecy < secret && (len(s.path) == 0 || !strings.EqualFold(member.Key, "key")):
 		return verdict{secret, RuleContent}
 	}
 	return own
+}
+
+// cutData reports whether a key is, or is flattened from, the data of a Kubernetes object, and
+// returns what the keys of that object start with.
+func cutData(key string) (prefix string, isData bool) {
+	at := 0
+	for part := range strings.SplitSeq(key, ".") {
+		if part == "data" || part == "stringData" {
+			return key[:at], true
+		}
+		at += len(part) + 1
+	}
+	return "", false
 }
 
 // array also reads ["Authorization", "..."] and ["--password", "..."] as a name and its value.

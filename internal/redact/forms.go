@@ -87,7 +87,8 @@ func (t *textScan) bearer(_, after int) (from, to int) {
 	}
 	to = t.withoutFullStop(bearerChars.span(t.text, from))
 	token := t.text[from:max(from, to)]
-	isParameter := strings.HasSuffix(token, "=") && byteAt(t.text, to) == '"' && isPlainWord(token[:len(token)-1])
+	name := letters.span(token, 0) // Bearer realm="x"
+	isParameter := name < 12 && byteAt(token, name) == '=' && (byteAt(t.text, to) == '"' || alphanumeric[byteAt(token, name+1)])
 	if len(token) < 8 || isPlainWord(token) || isParameter {
 		return 0, 0
 	}

@@ -42,7 +42,7 @@ type keyInfo struct {
 	evidence  bool // names a fact about a secret
 	chosen    bool // names a secret that a person picked
 	cookie    bool
-	content   bool
+	content   bool // is, or is flattened from, a member that can hold its owner's secret
 	vaultID   bool // secret_id: a credential in Vault, the name of one elsewhere
 	phraseEnd bool
 	inQuery   bool
@@ -67,8 +67,10 @@ const (
 func judgeKey(key string) keyInfo {
 	var list []string
 	var endsPart []bool
+	content := false
 	key = key[max(0, len(key)-judgedKeyBytes):]
 	for part := range strings.FieldsFuncSeq(key, func(c rune) bool { return c == '.' || c == '/' }) {
+		content = content || contents[strings.ToLower(part)]
 		for _, word := range words.Split(part) {
 			list = appendUnglued(list, word)
 		}
@@ -81,10 +83,10 @@ func judgeKey(key string) keyInfo {
 	}
 	last, whole := list[len(list)-1], strings.Join(list, "")
 	info := keyInfo{
-		role:      roleOf(last),
+		role:      roleOf(last, len(list) == 1 || endsPart[len(list)-2]),
 		evidence:  evidence[last],
 		cookie:    last == "cookie",
-		content:   contents[whole],
+		content:   content || whole == "key",
 		vaultID:   whole == "secretid",
 		phraseEnd: phraseEnds[whole],
 		inQuery:   querySecrets[whole],
@@ -154,13 +156,14 @@ func appendUnglued(list []string, word string) []string {
 	return append(list, word)
 }
 
-func roleOf(word string) pairRole {
+// roleOf gives the role of a key's last word. alone says that no word precedes it, as one does in valueFrom.
+func roleOf(word string, alone bool) pairRole {
 	switch {
 	case pairNames[word]:
 		return nameRole
 	case pairValues[word]:
 		return valueRole
-	case pairEnds[word]:
+	case pairEnds[word] && alone:
 		return endRole
 	}
 	return noRole

@@ -26,7 +26,7 @@ func (t *textScan) urlPassword(start int) bool {
 	if first == len(window) {
 		return false
 	}
-	to := strings.LastIndexByte(window[:indexFrom(window, first, "/?#,;")], '@')
+	to := strings.LastIndexByte(window[:indexFrom(window, first, "=")], '@')
 	return t.found(from, to, RuleConnectionString)
 }
 

@@ -59,7 +59,7 @@ var (
 	// pairEnds are values only beside a name: alone they are mostly addresses and dates.
 	pairEnds = words.NewSet(`from to`)
 	// contents hold the secret when the thing that the event is about is one.
-	contents = words.NewSet(`value data stringdata key plaintext`)
+	contents = words.NewSet(`value data stringdata plaintext`)
 )
 
 // The words by which text is judged.

@@ -46,8 +46,11 @@ func (r ismRequest) Do(ctx context.Context, transport opensearchapi.Transport) (
 func (s *Store) attachedPolicies(ctx context.Context) (map[string]string, error) {
 	var reply map[string]json.RawMessage
 	err := s.cluster.call(ctx, "reading ISM's policies", ismRequest{method: http.MethodGet, path: "explain/" + s.pattern()}, &reply)
-	if isFault(err, http.StatusBadRequest, "no handler found") {
+	switch {
+	case isFault(err, http.StatusBadRequest, "no handler found"):
 		return nil, errNoISM
+	case isFault(err, http.StatusBadRequest, "no documents to get"):
+		err = nil // This is ISM's answer when no index matches.
 	}
 	attached := map[string]string{}
 	for name, explained := range reply {
@@ -116,9 +119,11 @@ func (s *Store) manage(ctx context.Context, doing string, request ismRequest) er
 	if err := s.cluster.call(ctx, doing, request, &reply); err != nil {
 		return err
 	}
-	if len(reply.FailedIndices) > 0 {
-		// These calls carry no event, so ISM's reason can be shown.
-		return fmt.Errorf("opensearch: %s: %q", doing, reply.FailedIndices[0].Reason)
+	for _, failed := range reply.FailedIndices {
+		// Explain lags a moment behind an add, ours or another replica's. The next run sees which policy it was.
+		if !strings.Contains(failed.Reason, "already has a policy") {
+			return fmt.Errorf("opensearch: %s: %q", doing, failed.Reason) // No event is in these calls.
+		}
 	}
 	return nil
 }

@@ -1,0 +1,256 @@
+package prepare_test
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"flag"
+	"fmt"
+	"os"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/otlp"
+	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+var update = flag.Bool("update", false, "rewrite testdata/ from the results; read the difference before you commit it")
+
+// One preparer serves every test, so that a value left over from one record would show in another.
+var preparer prepare.Preparer
+
+// documents prepares logs and returns what would be stored.
+func documents(t *testing.T, logs plog.Logs) (docs []string) {
+	t.Helper()
+	require.NoError(t, preparer.Prepare(logs))
+	var encoder event.Encoder
+	require.NoError(t, new(prepare.Reader).Each(logs, func(e *event.Event) error {
+		doc, _ := encoder.Append(nil, e, event.Arrival{At: fixture.Start, Retention: "production"})
+		require.True(t, json.Valid(doc) && utf8.Valid(doc), "%s", doc)
+		docs = append(docs, string(doc))
+		return nil
+	}))
+	return docs
+}
+
+// assertFields checks the values at the dotted paths that want names.
+func assertFields(t *testing.T, doc, want string) {
+	t.Helper()
+	for path, value := range fixture.Decode(t, want).(map[string]any) {
+		assert.Equal(t, value, fixture.At(fixture.Decode(t, doc), path), "%s of %s", path, doc)
+	}
+}
+
+func TestEachShapeIsStoredTheSameInEveryForm(t *testing.T) {
+	for _, shape := range fixture.Shapes {
+		t.Run(shape, func(t *testing.T) {
+			events, golden := fixture.Events(t, shape), "testdata/"+shape+".ndjson"
+			got := strings.Join(documents(t, fixture.Logs(t, fixture.TextBody, events...)), "\n") + "\n"
+			if *update {
+				require.NoError(t, os.WriteFile(golden, []byte(got), 0o600))
+			}
+			want, err := os.ReadFile(golden)
+			require.NoError(t, err)
+			assert.Equal(t, string(want), got)
+			assert.NotContains(t, got, fixture.Secret)
+			for _, form := range []fixture.Form{fixture.MapBody, fixture.Attributes} {
+				assert.Equal(t, got, strings.Join(documents(t, fixture.Logs(t, form, events...)), "\n")+"\n", form)
+			}
+		})
+	}
+}
+
+func TestFlattenedKeysAndOtherLetterStylesGiveTheSameFields(t *testing.T) {
+	events := fixture.Events(t, fixture.Shapes...)
+	restyled := make([]string, len(events))
+	for i, text := range events {
+		members := map[string]any{}
+		for key, value := range fixture.Decode(t, text).(map[string]any) {
+			members[strings.Join(words.Split(key), "_")] = value
+		}
+		body, err := json.Marshal(members)
+		require.NoError(t, err)
+		restyled[i] = string(body)
+	}
+	want := documents(t, fixture.Logs(t, fixture.TextBody, events...))
+	for _, logs := range []plog.Logs{fixture.Logs(t, fixture.Flattened, events...), fixture.Logs(t, fixture.TextBody, restyled...)} {
+		for i, doc := range documents(t, logs) {
+			assert.NotContains(t, doc, fixture.Secret)
+			for path := range strings.FieldsSeq("@timestamp record_id tenant groups actor operation category outcome reason target client request_id before after changes flags") {
+				assert.Equal(t, fixture.At(fixture.Decode(t, want[i]), path), fixture.At(fixture.Decode(t, doc), path), "%s of %s", path, doc)
+			}
+		}
+	}
+}
+
+func TestRecordsAreMappedToTheContract(t *testing.T) {
+	for name, test := range map[string]struct{ sent, want string }{
+		"every canonical attribute": {
+			`{"audit.record.id":"r1","audit.tenant.id":"t","audit.group.id":["b","a","b"],"audit.actor.id":7,"audit.actor.name":"bob",
+			"audit.actor.type":"Service","audit.action":"editItem","audit.outcome":"Denied","audit.reason":"no","audit.target.type":"lineItem",
+			"audit.target.id":"9","audit.target.name":"n","audit.before":{"a":1},"audit.after":"{\"a\":12345678901234567890123}",
+			"audit.details":{"d":true},"audit.request.id":"q","client.address":"not an ip","user_agent.original":"ua","service.name":"s","other":1.5}`,
+			`{"record_id":"r1","tenant":"t","groups":["a","b"],"actor":{"id":"7","name":"bob","type":"service"},"original_action":"editItem",
+			"action":"UPDATE","operation":"ITEM_UPDATED","outcome":"failure","reason":"no","target":{"type":"LINE_ITEM","id":"9","name":"n"},
+			"before":{"a":1},"after":{"a":12345678901234567890123},"changes":[{"path":"a","before":1,"after":12345678901234567890123}],
+			"details":{"d":true,"other":1.5},"request_id":"q","client":{"address":"not an ip","user_agent":"ua"},"service":"s","flags":null}`,
+		},
+		"nested canonical attributes": {
+			`{"audit":{"action":"login","actor":{"id":"u"},"extra":1}}`, `{"operation":"LOGIN_SUCCESS","actor.id":"u","details":{"audit":{"extra":1}}}`,
+		},
+		"semantic conventions": {
+			`{"event.name":"user.deleted","log.record.uid":"r","user.id":"u","user.email":"u@example.com"}`,
+			`{"operation":"USER_DELETED","record_id":"r","actor":{"id":"u","name":"u@example.com","type":"user"}}`,
+		},
+		"a user who is not the actor": {
+			`{"audit.action":"user.deleted","audit.actor.id":"admin","user.id":"u","user.name":"bob"}`,
+			`{"actor":{"id":"admin","type":"user"},"details":{"user.id":"u","user.name":"bob"}}`,
+		},
+		"no actor":                 {`{"audit.action":"backup.created"}`, `{"actor":{"type":"system"}}`},
+		"a failed login by nobody": {`{"audit.action":"login_failed"}`, `{"actor":{"type":"anonymous"}}`},
+		"no action":                {`{"note":"x"}`, `{"action":"OTHER","operation":"UNKNOWN","outcome":"unknown","flags":["unknown_action"],"details":{"note":"x"}}`},
+		"a stated category":        {`{"operationType":"ORDER_CREATED","operationCategory":"sales"}`, `{"category":"SALES"}`},
+		"stated changes": {
+			`{"audit.before":{"a":1},"audit.after":{"a":2},"audit.changes":[{"path":"user.password","before":"x","after":"y"}]}`,
+			`{"changes":[{"path":"user.password","before":"[REDACTED]","after":"[REDACTED]"}]}`,
+		},
+		"changes in another form": {`{"audit.changes":{"a":[1,2]}}`, `{"changes":null,"details":{"audit.changes":{"a":[1,2]}}}`},
+		"an unchanged password":   {`{"audit.before":{"password":"x"},"audit.after":{"password":"x"}}`, `{"changes":[]}`},
+		"a stray action beside a canonical one": {
+			`{"audit.action":"rule.created","action":"allow","id":"5"}`, `{"operation":"RULE_CREATED","record_id":null,"details":{"action":"allow","id":"5"}}`,
+		},
+		"canonical attributes beside a shape": {
+			`{"audit.tenant.id":"t1","tenantId":"t2","action":"TASK_CREATED"}`, `{"tenant":"t1","operation":"TASK_CREATED","details":{"tenantId":"t2"}}`,
+		},
+		"a project is its own group":   {`{"action":"PROJECT_CREATED","entityType":"project","entityId":"p1"}`, `{"groups":["p1"]}`},
+		"a result beside the state":    {`{"Action":"Deploy","State":{"Status":"Failed"},"Result":"Failed"}`, `{"outcome":"failure","details":null}`},
+		"a status that is no outcome":  {`{"Action":"Deploy","State":{"Status":"Failed"},"Status":"Active"}`, `{"outcome":"success","details":{"Status":"Active"}}`},
+		"a shape's payload as text":    {`{"actionType":"ADDED","actionData":"{\"entity\":{\"a\":1},\"b\":2}"}`, `{"after":{"a":1},"details":{"b":2}}`},
+		"JSON text that is no payload": {`{"metadata":"{\"ip\": 1}"}`, `{"details":{"metadata":"{\"ip\": 1}"}}`},
+		"a time before 1970":           {`{"action":"x","createdAt":"1969-07-20T20:17:00.5Z"}`, `{"@timestamp":"1969-07-20T20:17:00.5Z","details":null}`},
+		"a time that cannot be read": {
+			`{"action":"create","createdAt":"03/04/2026"}`, `{"@timestamp":"2026-12-15T12:00:00Z","flags":["invalid_time"],"details":{"createdAt":"03/04/2026"}}`,
+		},
+		"what only the collector sets": {
+			`{"audit.action":"create","id":"x","retention":"1d","received_at":"y","audit.flags":["incomplete","backfill"],"audit.operation":"MINE"}`,
+			`{"retention":"production","received_at":"2026-12-15T12:00:00Z","flags":["incomplete"],"operation":"CREATED",
+			"details":{"id":"x","retention":"1d","received_at":"y","audit.flags":["incomplete","backfill"],"audit.operation":"MINE"}}`,
+		},
+		"a claim to be stripped already": {
+			`{"audit.verb":"CREATE","audit.redactions":[{"path":"token=x1","rule":"key"}],"audit.details":"{\"password\":\"x\"}"}`,
+			`{"details.password":"[REDACTED]","redactions":[{"path":"token=[REDACTED]","rule":"key"},{"path":"details.password","rule":"key"}]}`,
+		},
+		"a secret in the action": {`{"audit.action":"frobnicate token=hunter2"}`, `{"operation":"FROBNICATE_TOKEN_REDACTED"}`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			assertFields(t, documents(t, fixture.Logs(t, fixture.TextBody, test.sent))[0], test.want)
+		})
+	}
+}
+
+func decodeRecord(t *testing.T, resource, scope, record string) plog.Logs {
+	t.Helper()
+	logs, err := otlp.DecodeJSON(fmt.Appendf(nil, `{"resourceLogs":[{"resource":%s,"scopeLogs":[{"scope":%s,"logRecords":[%s]}]}]}`, resource, scope, record))
+	require.NoError(t, err)
+	return logs
+}
+
+func TestTheEnvelopeIsMapped(t *testing.T) {
+	const resource = `{"attributes":[{"key":"service.name","value":{"stringValue":"shop"}},{"key":"audit.tenant.id","value":{"stringValue":"t"}}]}`
+	assertFields(t, documents(t, decodeRecord(t, resource, `{"name":"lib"}`, `{"eventName":"order.deleted","severityNumber":17,
+		"observedTimeUnixNano":"1797000000000000001","body":{"stringValue":"{not JSON"},
+		"traceId":"0102030405060708090a0b0c0d0e0f10","spanId":"0102030405060708"}`))[0],
+		`{"@timestamp":"2026-12-11T14:40:00.000000001Z","service":"shop","tenant":"t","operation":"ORDER_DELETED","outcome":"failure","severity":"Error",
+		"message":"{not JSON","trace_id":"0102030405060708090a0b0c0d0e0f10","span_id":"0102030405060708","scope":{"name":"lib"}}`)
+
+	assertFields(t, documents(t, decodeRecord(t, "{}", "{}",
+		`{"timeUnixNano":"5","body":{"stringValue":"{\"action\":\"x\",\"createdAt\":\"2026-01-01T00:00:00Z\"}"}}`))[0], `{"@timestamp":"2026-01-01T00:00:00Z"}`)
+}
+
+func TestASecretIsStrippedWhereverOTLPCanHoldOne(t *testing.T) {
+	const secret = `{"attributes":[{"key":"api_key","value":{"stringValue":"STRIPME"}},{"key":"n","value":{"intValue":1}}],"name":"token=STRIPME"}`
+	raw := func(text string) string { return base64.StdEncoding.EncodeToString([]byte(text)) }
+	logs := decodeRecord(t, secret, secret, `{"eventName":"pwd=STRIPME","severityText":"pwd=STRIPME","body":{"stringValue":"with password=STRIPME set"},
+		"attributes":[{"key":"pin","value":{"intValue":987654}},{"key":"blob","value":{"bytesValue":"`+raw("a=1&token=STRIPME")+`"}},
+		{"key":"secret","value":{"bytesValue":"`+raw("STRIPME")+`"}},{"key":"list","value":{"arrayValue":{"values":[{"stringValue":"token=STRIPME"},{"intValue":2}]}}},
+		{"key":"password","value":{"stringValue":"STRIPME"}},{"key":"password","value":{"stringValue":"STRIPME"}},
+		{"key":"twice","value":{"stringValue":"a"}},{"key":"twice","value":{"intValue":1}}]}`)
+	logs.ResourceLogs().At(0).SetSchemaUrl("https://u:STRIPME@example.com")
+
+	doc := documents(t, logs)[0]
+	assert.NotContains(t, string(fixture.Proto(t, logs)), fixture.Secret)
+	assertFields(t, doc, `{"message":"with password=[REDACTED] set","resource":{"api_key":"[REDACTED]","n":1},"scope.attributes":{"api_key":"[REDACTED]","n":1},
+		"details":{"pin":"[REDACTED]","blob":"`+raw("a=1&token=[REDACTED]")+`","secret":"[REDACTED]","list":["token=[REDACTED]",2],
+		"password":["[REDACTED]","[REDACTED]"],"twice":["a",1]}}`)
+	for _, path := range []string{"message", "details.list.0", "details.password.1", "resource.api_key", "scope.attributes.api_key", "scope.name"} {
+		assert.Contains(t, doc, `{"path":"`+path+`",`)
+	}
+}
+
+func TestARepeatedFieldGivesItsFirstValueAndKeepsAll(t *testing.T) {
+	assertFields(t, documents(t, fixture.Logs(t, fixture.TextBody, `{"audit.actor.id":"a","audit.actor.id":"b","audit.tenant.id":"t","audit.tenant.id":"t"}`))[0],
+		`{"actor.id":"a","tenant":"t","details":{"audit.actor.id":["a","b"]}}`)
+}
+
+// assertStable sends prepared logs through the stock protobuf codec, as an edge collector does.
+func assertStable(t *testing.T, logs plog.Logs) {
+	t.Helper()
+	documents(t, logs)
+	once := fixture.Proto(t, logs)
+	forwarded, err := (&plog.ProtoUnmarshaler{}).UnmarshalLogs(once)
+	require.NoError(t, err)
+	require.NoError(t, preparer.Prepare(forwarded))
+	require.Equal(t, string(fixture.JSON(t, logs)), string(fixture.JSON(t, forwarded)))
+}
+
+func TestASecondPassChangesNothing(t *testing.T) {
+	for _, form := range []fixture.Form{fixture.TextBody, fixture.Flattened} {
+		assertStable(t, fixture.Logs(t, form, fixture.Events(t, fixture.Shapes...)...))
+	}
+	for seed := range uint64(3000) {
+		assertStable(t, fixture.Random(seed))
+	}
+}
+
+func FuzzASecondPassChangesNothing(f *testing.F) {
+	for seed, text := range fixture.Events(f, fixture.Shapes...) {
+		f.Add(text, uint64(seed))
+	}
+	f.Fuzz(func(t *testing.T, body string, seed uint64) {
+		assertStable(t, fixture.Random(seed))
+		if logs := fixture.Logs(t, fixture.TextBody, body); preparer.Prepare(fixture.Logs(t, fixture.TextBody, body)) == nil {
+			assertStable(t, logs)
+		}
+	})
+}
+
+func TestWhatIsAtTheLimitOfNestingPassesTwiceAndWhatIsPastItIsRefused(t *testing.T) {
+	nest := func(depth int) string { return strings.Repeat(`{"a":`, depth) + "1" + strings.Repeat("}", depth) }
+	for _, form := range []fixture.Form{fixture.TextBody, fixture.MapBody} {
+		assertStable(t, fixture.Logs(t, form, nest(event.MaxDepth)))
+		assert.Equal(t, event.ErrTooDeep, preparer.Prepare(fixture.Logs(t, form, nest(event.MaxDepth+1))))
+	}
+	assertStable(t, fixture.Logs(t, fixture.Attributes, `{"audit.before":1,"audit.after":`+nest(event.MaxDepth)+`,"b":`+nest(event.MaxDepth)+`}`))
+	assert.Equal(t, event.ErrTooDeep, preparer.Prepare(fixture.Logs(t, fixture.Attributes, fmt.Sprintf(`{"audit.after":%q}`, nest(event.MaxDepth+1)))))
+}
+
+func TestListsAreCutAndPayloadsAreNot(t *testing.T) {
+	var before, after []string
+	for i := range event.MaxListed + 1 {
+		before, after = append(before, fmt.Sprintf(`"k%d.token":"a"`, i)), append(after, fmt.Sprintf(`"k%d.token":"b"`, i))
+	}
+	logs := fixture.Logs(t, fixture.TextBody, `{"audit.action":"update","audit.before":{`+strings.Join(before, ",")+`},"audit.after":{`+strings.Join(after, ",")+`}}`)
+	doc := fixture.Decode(t, documents(t, logs)[0])
+	assert.Len(t, fixture.At(doc, "changes"), event.MaxListed)
+	assert.Len(t, fixture.At(doc, "redactions"), event.MaxListed)
+	assert.Len(t, fixture.At(doc, "after"), event.MaxListed+1)
+	assert.Equal(t, []any{"list_cut"}, fixture.At(doc, "flags"))
+	assertStable(t, logs)
+}
