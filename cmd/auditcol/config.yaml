@@ -2,7 +2,7 @@
 extensions:
   audit_store:
     opensearch:
-      endpoints: ["${builtin:AUDITCOL_OPENSEARCH_URL}"]
+      endpoints: ${builtin:AUDITCOL_OPENSEARCH_URL}
       username: ${builtin:AUDITCOL_OPENSEARCH_USERNAME}
       password: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD}
       index_prefix: ${builtin:AUDITCOL_INDEX_PREFIX}

@@ -33,6 +33,4 @@ telemetry:
         async: true
 
 tests:
-  host: newLifecycleHost()
-  goleak:
-    setup: "defer useTemporaryStateFolder()()"
+  host: newLifecycleHost(t, cfg)

@@ -23,8 +23,7 @@ type Config struct {
 
 // OpenSearchConfig says where the cluster is.
 type OpenSearchConfig struct {
-	// Endpoints are the addresses of nodes. One element may hold several, separated by commas.
-	Endpoints []configopaque.String `mapstructure:"endpoints"`
+	Endpoints Addresses `mapstructure:"endpoints"`
 	// Username and Password are sent to each address that has no credentials of its own.
 	Username string              `mapstructure:"username"`
 	Password configopaque.String `mapstructure:"password"`
@@ -34,6 +33,15 @@ type OpenSearchConfig struct {
 	HTTP confighttp.ClientConfig `mapstructure:"http"`
 
 	_ struct{}
+}
+
+// Addresses are those of nodes: a list, or text in which commas separate them.
+type Addresses []configopaque.String
+
+// UnmarshalText lets one environment variable give the addresses.
+func (a *Addresses) UnmarshalText(text []byte) error {
+	*a = Addresses{configopaque.String(text)}
+	return nil
 }
 
 // RetentionConfig says how long events are kept.

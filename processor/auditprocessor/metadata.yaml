@@ -5,3 +5,7 @@ status:
   class: processor
   stability:
     beta: [logs]
+
+tests:
+  # That test wants the very same context, and the processor passes on one derived from it.
+  skip_context_propagation: true

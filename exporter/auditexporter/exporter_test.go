@@ -1,0 +1,152 @@
+package auditexporter
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/component/componenttest"
+	"go.opentelemetry.io/collector/consumer/consumererror"
+	"go.opentelemetry.io/collector/exporter"
+	"go.opentelemetry.io/collector/exporter/exportertest"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
+)
+
+// downStore is a store that is always down, and shows what it was offered. How the exporter
+// works with OpenSearch is tested on a real one, in testbed/.
+type downStore struct {
+	component.StartFunc
+	component.ShutdownFunc
+	offered chan string
+}
+
+func (s *downStore) Store() store.Store     { return s }
+func (s *downStore) Class() retention.Class { return production }
+
+func (s *downStore) Write(_ context.Context, docs []store.Document) ([]store.Outcome, error) {
+	select {
+	case s.offered <- string(docs[0].Body):
+	default:
+	}
+	return make([]store.Outcome, len(docs)), errors.New("down")
+}
+
+func (s *downStore) GetExtensions() map[component.ID]component.Component {
+	return map[component.ID]component.Component{component.MustNewID("audit_store"): s}
+}
+
+var production, _ = retention.ParseClass("production")
+
+func newDownStore() *downStore { return &downStore{offered: make(chan string, 1)} }
+
+// newLifecycleHost also keeps the generated tests, which use the default config, out of the user's own data.
+func newLifecycleHost(t *testing.T, config component.Config) component.Host {
+	t.Helper()
+	config.(*Config).Directory = t.TempDir()
+	return newDownStore()
+}
+
+func create(t *testing.T, maxBytes int64) exporter.Logs {
+	t.Helper()
+	config := createDefaultConfig().(*Config)
+	config.Directory, config.Queue.MaxBytes = t.TempDir(), maxBytes
+	e, err := NewFactory().CreateLogs(t.Context(), exportertest.NewNopSettings(metadata.Type), config)
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, e.Shutdown(context.Background())) })
+	return e
+}
+
+func TestSecretsAreStrippedEvenWithNoProcessorAhead(t *testing.T) {
+	host, e := newDownStore(), create(t, 1<<20)
+	require.NoError(t, e.Start(t.Context(), host))
+	logs := fixture.Logs(t, fixture.MapBody, fixture.Events(t, "activity")[0])
+	logs.MarkReadOnly()
+	require.NoError(t, e.ConsumeLogs(t.Context(), logs))
+
+	doc := <-host.offered
+	assert.NotContains(t, doc, fixture.Secret)
+	assert.Contains(t, doc, `"operation":"USER_UPDATED"`)
+}
+
+func TestAFullQueueTellsTheSenderToRetry(t *testing.T) {
+	e := create(t, 10)
+	require.NoError(t, e.Start(t.Context(), newDownStore()))
+	require.NoError(t, e.ConsumeLogs(t.Context(), fixture.Logs(t, fixture.TextBody, "first")))
+	err := e.ConsumeLogs(t.Context(), fixture.Logs(t, fixture.TextBody, "second"))
+	assert.Equal(t, codes.Unavailable, status.Code(err))
+	assert.False(t, consumererror.IsPermanent(err))
+}
+
+func TestAMissingStoreIsNamedAtStart(t *testing.T) {
+	assert.ErrorContains(t, create(t, 10).Start(t.Context(), componenttest.NewNopHost()), `"audit_store" is not an audit_store extension`)
+}
+
+func TestAHugeResourceRepeatedForEveryRecordIsRefused(t *testing.T) {
+	logs := fixture.Logs(t, fixture.TextBody, make([]string, 300)...)
+	logs.ResourceLogs().At(0).Resource().Attributes().PutStr("big", strings.Repeat("x", 1<<20))
+	_, err := new(finisher).finish(logs, production, fixture.Start)
+	assert.Equal(t, event.ErrTooMuchStored, err)
+}
+
+func finished(tb testing.TB) []byte {
+	tb.Helper()
+	logs := fixture.Logs(tb, fixture.TextBody,
+		`{"action":"a","createdAt":"2026-11-01T00:00:00Z"}`, `{"action":"b","createdAt":"2031-01-01T00:00:00Z"}`)
+	require.NoError(tb, new(prepare.Preparer).Prepare(logs))
+	entry, err := new(finisher).finish(logs, production, fixture.Start)
+	require.NoError(tb, err)
+	return entry
+}
+
+func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
+	docs, err := appendDocuments(nil, finished(t))
+	require.NoError(t, err)
+	require.Len(t, docs, 2)
+	for i, want := range []struct {
+		partition string
+		flags     []any
+	}{{"production-2026.11", []any{"unknown_action"}}, {"production-2026.12", []any{"unknown_action", "clock_skew"}}} {
+		doc := fixture.Decode(t, string(docs[i].Body))
+		assert.Equal(t, want.partition, docs[i].Partition.String())
+		assert.Equal(t, want.flags, fixture.At(doc, "flags"))
+		assert.Equal(t, docs[i].ID.String(), fixture.At(doc, "id"))
+		assert.Equal(t, docs[i].ID.Time().Format(time.RFC3339), fixture.At(doc, "@timestamp"))
+	}
+}
+
+func FuzzAnEntryIsReadWholeOrRefused(f *testing.F) {
+	f.Add(finished(f))
+	f.Fuzz(func(t *testing.T, entry []byte) {
+		docs, err := appendDocuments(nil, entry)
+		size := 0
+		for _, doc := range docs {
+			size += headerBytes + len(doc.Partition.String()) + len(doc.Body)
+		}
+		require.True(t, err != nil || size == len(entry))
+	})
+}
+
+// BenchmarkFinish is all that the exporter does to a request before the queue.
+func BenchmarkFinish(b *testing.B) {
+	logs := fixture.Logs(b, fixture.MapBody, fixture.Activity(1, 500, fixture.Start)...)
+	require.NoError(b, new(prepare.Preparer).Prepare(logs))
+	var f finisher
+	for b.Loop() {
+		_, err := f.finish(logs, production, fixture.Start)
+		require.NoError(b, err)
+	}
+	fixture.ReportPerEvent(b, 500)
+}

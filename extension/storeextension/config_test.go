@@ -1,0 +1,52 @@
+package storeextension
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/confmap"
+)
+
+func load(t *testing.T, settings map[string]any) *Config {
+	t.Helper()
+	conf := confmap.NewFromStringMap(map[string]any{"opensearch::endpoints": "http://a:9200"})
+	require.NoError(t, conf.Merge(confmap.NewFromStringMap(settings)))
+	config := createDefaultConfig().(*Config)
+	require.NoError(t, conf.Unmarshal(config))
+	return config
+}
+
+func TestAddressesAreSplitAndShownWithoutCredentials(t *testing.T) {
+	for _, endpoints := range []any{"https://u:hunter2@a:9200/base/, http://b,", []any{"https://u:hunter2@a:9200/base", "http://b"}} {
+		nodes, err := load(t, map[string]any{"opensearch::endpoints": endpoints}).OpenSearch.nodes()
+		require.NoError(t, err)
+		assert.Equal(t, "[https://a:9200/base http://b]", fmt.Sprint(nodes))
+	}
+}
+
+func TestBadConfigNamesItsKeyAndQuotesNoValue(t *testing.T) {
+	for _, test := range []struct {
+		key   string
+		value any
+		want  string
+	}{
+		{"opensearch::endpoints", "", "endpoints is empty"},
+		{"opensearch::endpoints", "hunter2:9200", "address 1 of endpoints"},
+		{"opensearch::endpoints", "http://a,http://u:hunter2%zz@b", "address 2 of endpoints"},
+		{"opensearch::endpoints", "http://u:12/hunter2@b", "percent-encode"},
+		{"opensearch::endpoints", "http://b?key=hunter2", "percent-encode"},
+		{"opensearch::password", "hunter2", "username is not"},
+		{"opensearch::index_prefix", "Audit*", "index_prefix"},
+		{"opensearch::index_prefix", "audit-events", "index_prefix"},
+		{"opensearch::http::timeout", "0s", "timeout"},
+		{"opensearch::http::endpoint", "http://a", "list the addresses in endpoints"},
+		{"retention::class", "90", "class (AUDITCOL_RETENTION) must be"},
+		{"retention::interval", "0s", "interval"},
+	} {
+		err := confmap.Validate(load(t, map[string]any{test.key: test.value}))
+		require.ErrorContains(t, err, test.want)
+		assert.NotContains(t, err.Error(), "hunter2")
+	}
+}

@@ -1,0 +1,77 @@
+package auditprocessor
+
+import (
+	"context"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/consumer"
+	"go.opentelemetry.io/collector/consumer/consumererror"
+	"go.opentelemetry.io/collector/consumer/consumertest"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/processor/processortest"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
+
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/processor/auditprocessor/internal/metadata"
+)
+
+func create(tb testing.TB, next consumer.Logs) consumer.Logs {
+	tb.Helper()
+	p, err := NewFactory().CreateLogs(tb.Context(), processortest.NewNopSettings(metadata.Type), createDefaultConfig(), next)
+	require.NoError(tb, err)
+	return p
+}
+
+func TestOutputIsInTheCanonicalAttributes(t *testing.T) {
+	var sink consumertest.LogsSink
+	type callerKey struct{}
+	ctx := context.WithValue(t.Context(), callerKey{}, "caller")
+	require.NoError(t, create(t, &sink).ConsumeLogs(ctx, fixture.Logs(t, fixture.MapBody,
+		`{"id":1,"action":"user.edit","userId":"u","createdAt":"2026-12-15T12:00:00Z","oldData":{"pwd":"a"},"newData":{"pwd":"b"}}`)))
+
+	record := fixture.Record(sink.AllLogs()[0], 0)
+	assert.Equal(t, map[string]any{
+		"audit.record.id": "1", "audit.actor.id": "u", "audit.actor.type": "user", "audit.action": "user.edit", "audit.verb": "UPDATE",
+		"audit.operation": "USER_UPDATED", "audit.category": "USER_MANAGEMENT", "audit.outcome": "success",
+		"audit.before": `{"pwd":"[REDACTED]"}`, "audit.after": `{"pwd":"[REDACTED]"}`,
+		"audit.changes":    `[{"after":"[REDACTED]","before":"[REDACTED]","path":"pwd"}]`,
+		"audit.redactions": `[{"path":"before.pwd","rule":"key"},{"path":"after.pwd","rule":"key"}]`,
+	}, record.Attributes().AsRaw())
+	assert.Nil(t, record.Body().AsRaw())
+	assert.Equal(t, fixture.Start, record.Timestamp().AsTime())
+	assert.True(t, prepare.IsDone(sink.Contexts()[0]))
+	assert.Equal(t, "caller", sink.Contexts()[0].Value(callerKey{}))
+}
+
+func TestARefusedRequestGoesNoFurther(t *testing.T) {
+	var sink consumertest.LogsSink
+	err := create(t, &sink).ConsumeLogs(t.Context(), fixture.Logs(t, fixture.TextBody, `{}`, strings.Repeat(`{"a":`, 1000)))
+	assert.True(t, consumererror.IsPermanent(err))
+	assert.Equal(t, codes.InvalidArgument, status.Code(err))
+	assert.Zero(t, sink.LogRecordCount())
+}
+
+func BenchmarkProcessor(b *testing.B) {
+	for name, logs := range map[string]plog.Logs{
+		"activity in a map body":    fixture.Logs(b, fixture.MapBody, fixture.Activity(1, 500, fixture.Start)...),
+		"activity in a text body":   fixture.Logs(b, fixture.TextBody, fixture.Activity(1, 500, fixture.Start)...),
+		"kubernetes in a text body": fixture.Logs(b, fixture.TextBody, fixture.Events(b, "kubernetes")...),
+	} {
+		b.Run(name, func(b *testing.B) {
+			p := create(b, consumertest.NewNop())
+			for b.Loop() {
+				b.StopTimer()
+				fresh := plog.NewLogs()
+				logs.CopyTo(fresh)
+				b.StartTimer()
+				require.NoError(b, p.ConsumeLogs(b.Context(), fresh))
+			}
+			fixture.ReportPerEvent(b, logs.LogRecordCount())
+		})
+	}
+}

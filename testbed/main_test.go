@@ -1,0 +1,78 @@
+package testbed
+
+import (
+	"context"
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/auditcol/auditcol/testbed/localcluster"
+)
+
+var (
+	binaries   string
+	clusterURL string
+	leftOut    sync.Map // what was not run, and why
+)
+
+func TestMain(m *testing.M) {
+	// These tests mostly wait, so more of them can run at once than there are cores.
+	_ = flag.Set("test.parallel", "4")
+	code, err := runAll(m)
+	if errors.Is(err, localcluster.ErrNoRuntime) {
+		leftOut.Store("EVERY TEST IN testbed/: delivery, mapping and retention on real OpenSearch", err)
+		if os.Getenv("CI") != "true" {
+			err = nil
+		}
+	}
+	leftOut.Range(func(what, why any) bool {
+		bar := strings.Repeat("!", 100)
+		fmt.Printf("%s\n!! LEFT OUT: %s\n!! %s\n%s\n", bar, what, why, bar)
+		return true
+	})
+	if err != nil {
+		fmt.Println("testbed:", err)
+		code = 1
+	}
+	os.Exit(code)
+}
+
+func runAll(m *testing.M) (code int, err error) {
+	if clusterURL = strings.TrimRight(os.Getenv("AUDITCOL_TEST_OPENSEARCH_URL"), "/"); clusterURL == "" {
+		cluster, err := localcluster.Start(context.Background(), localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Progress: os.Stdout})
+		if err != nil {
+			return 0, err
+		}
+		defer cluster.Stop()
+		clusterURL = cluster.URL
+	}
+
+	if binaries, err = os.MkdirTemp("", "auditcol-testbed-"); err != nil {
+		return 0, err
+	}
+	defer os.RemoveAll(binaries)
+	build := exec.Command("go", "build", "-o", binaries+string(filepath.Separator))
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		build.Args = append(build.Args, "-race")
+	}
+	build.Args = append(build.Args, "../cmd/auditcol", "./cmd/run-opensearch")
+	if output, err := build.CombinedOutput(); err != nil {
+		return 0, fmt.Errorf("building: %w\n%s", err, output)
+	}
+	return m.Run(), nil
+}
+
+// leaveOut skips a test, and says so at the end of the run.
+func leaveOut(t *testing.T, why string) {
+	t.Helper()
+	leftOut.Store(t.Name(), why)
+	t.Skip(why)
+}

@@ -1,0 +1,91 @@
+package testbed
+
+import (
+	"fmt"
+	"net/http"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/store/opensearch"
+)
+
+func TestAResendAfterTheIndexChangedIsStoredOnce(t *testing.T) {
+	b, now := newBed(t), time.Now().UTC()
+	events := append(fixture.Activity(1, 10, now.Add(-time.Minute)), eventAt("old", now.AddDate(0, 0, -100)), `{"id":"timeless","action":"create"}`)
+	for i, class := range []string{"production", "development", "forever", "production"} {
+		if i == 3 {
+			first := b.all()[len(events)-1].Index
+			b.must(http.MethodPut, "/"+first+"/_settings", `{"index.blocks.write":true}`)
+			b.must(http.MethodPut, "/"+strings.TrimSuffix(first, "1")+"2", "")
+		}
+		c := b.newCollector("AUDITCOL_RETENTION", class).start()
+		c.send(append(events, eventAt(fmt.Sprint("new-", i), now.Add(time.Duration(i))))...)
+		c.drain()
+		assert.Len(t, b.all(), len(events)+i+1, class)
+		c.stop()
+	}
+	last := b.all()[len(events)+3]
+	assert.True(t, strings.HasSuffix(last.Index, "-2"), last.Index)
+}
+
+// newStore returns a store as a replica that has just started has it.
+func (b *bed) newStore() *opensearch.Store {
+	b.t.Helper()
+	node, err := opensearch.ParseNode(clusterURL, "", "")
+	require.NoError(b.t, err)
+	return opensearch.New(opensearch.Settings{Nodes: []opensearch.Node{node}, Client: http.DefaultClient, Prefix: b.prefix, Logger: zap.NewNop()})
+}
+
+// arrived returns the document of an event with that time, as it would be made at that arrival.
+func arrived(t *testing.T, recordID string, when, arrival time.Time) store.Document {
+	t.Helper()
+	class, err := retention.ParseClass("development")
+	require.NoError(t, err)
+	e := event.Event{Time: when, Text: [event.FieldCount]string{event.RecordID: recordID}}
+	partition, flags := class.Place(e.When(arrival), arrival)
+	body, id := new(event.Encoder).Append(nil, &e, event.Arrival{At: arrival, Retention: class.Name, Flags: flags})
+	return store.Document{ID: id, Partition: partition, Body: body}
+}
+
+func TestAResendThatArrivesInAnotherPeriodIsStoredOnce(t *testing.T) {
+	now := time.Now()
+	daysAgo := func(days int) time.Time { return now.AddDate(0, 0, -days) }
+	for name, test := range map[string]struct{ when, first, second time.Time }{
+		"with no time":              {time.Time{}, daysAgo(9), now},
+		"past retention both times": {daysAgo(400), daysAgo(9), now},
+		"past retention by now":     {daysAgo(33), daysAgo(9), now},
+		"early both times":          {daysAgo(-20), daysAgo(9), now},
+		"no longer early":           {daysAgo(2), daysAgo(9), now},
+		"early, and stored second":  {daysAgo(2), now, daysAgo(9)},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBed(t)
+			write := func(to store.Store, docs ...store.Document) []store.Outcome {
+				outcomes, err := to.Write(t.Context(), docs)
+				require.NoError(t, err)
+				return outcomes
+			}
+			first := func(recordID string) store.Document { return arrived(t, recordID, test.when, test.first) }
+			second := func(recordID string) store.Document { return arrived(t, recordID, test.when, test.second) }
+			require.NotEqual(t, first("a").Partition, second("a").Partition)
+
+			one := b.newStore()
+			assert.Equal(t, []store.Outcome{store.Stored, store.Duplicate}, write(one, first("in one batch"), second("in one batch")))
+			write(one, first("at once"))
+			assert.Equal(t, []store.Outcome{store.Duplicate}, write(one, second("at once")))
+			write(one, first("to a replica"))
+			require.Len(t, b.all(), 3)
+			assert.Equal(t, []store.Outcome{store.Duplicate, store.Stored}, write(b.newStore(), second("to a replica"), second("new")))
+			assert.Len(t, b.all(), 4)
+		})
+	}
+}
