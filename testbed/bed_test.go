@@ -81,10 +81,18 @@ func (b *bed) indexes() (suffixes []string) {
 	return suffixes
 }
 
+// source is a document as it is stored. As text, it is readable in a failure.
+type source string
+
+func (s *source) UnmarshalJSON(text []byte) error {
+	*s = source(text)
+	return nil
+}
+
 type hit struct {
-	Index  string          `json:"_index"`
-	ID     string          `json:"_id"`
-	Source json.RawMessage `json:"_source"`
+	Index  string `json:"_index"`
+	ID     string `json:"_id"`
+	Source source `json:"_source"`
 }
 
 // search returns the stored events that match a query, in the order of their ids.

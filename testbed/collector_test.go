@@ -57,7 +57,7 @@ func (b *bed) newCollector(settings ...string) *collector {
 	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
 		c.env[name] = freeAddress(b.t)
 	}
-	for i := 0; i < len(settings); i += 2 {
+	for i := 0; i+1 < len(settings); i += 2 {
 		c.env[settings[i]] = settings[i+1]
 	}
 	b.t.Cleanup(func() {

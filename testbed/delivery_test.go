@@ -4,7 +4,10 @@ import (
 	"bytes"
 	"crypto/tls"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io"
+	"log"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -74,14 +77,14 @@ func TestOnlyTheItemsThatWereRejectedAreSentAgain(t *testing.T) {
 		var reply struct {
 			Items []json.RawMessage `json:"items"`
 		}
-		assert.NoError(t, json.Unmarshal(text, &reply))
+		decodeErr := json.Unmarshal(text, &reply)
 		for len(reply.Items) < count {
 			reply.Items = append(reply.Items, fmt.Appendf(nil, `{"create":{"status":%d,"error":{"type":"rejected_execution_exception"}}}`,
 				[]int{429, 503}[len(reply.Items)%2]))
 		}
 		text, err := json.Marshal(reply)
-		assert.NoError(t, err)
 		x.answer(code, text)
+		assert.NoError(t, errors.Join(decodeErr, err))
 	})
 	c := b.newCollector("AUDITCOL_OPENSEARCH_URL", p.url()).start()
 	c.send(fixture.Activity(1, 8, time.Now())...)
@@ -224,6 +227,7 @@ func TestTLSAndBasicAuthAreUsedAndNoCredentialIsLogged(t *testing.T) {
 	cert, err := tls.LoadX509KeyPair(certFile, keyFile)
 	require.NoError(t, err)
 	p.server.TLS = &tls.Config{Certificates: []tls.Certificate{cert}}
+	p.server.Config.ErrorLog = log.New(io.Discard, "", 0) // One handshake is meant to fail.
 	p.listen().set(func(x *exchange) {
 		user, given, _ := x.request.BasicAuth()
 		path, underBase := strings.CutPrefix(x.request.URL.Path, "/base")

@@ -47,11 +47,12 @@ func TestMain(m *testing.M) {
 
 func runAll(m *testing.M) (code int, err error) {
 	if clusterURL = strings.TrimRight(os.Getenv("AUDITCOL_TEST_OPENSEARCH_URL"), "/"); clusterURL == "" {
-		cluster, err := localcluster.Start(context.Background(), localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Progress: os.Stdout})
+		var cluster *localcluster.Cluster
+		cluster, err = localcluster.Start(context.Background(), localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Progress: os.Stdout})
 		if err != nil {
 			return 0, err
 		}
-		defer cluster.Stop()
+		defer func() { err = errors.Join(err, cluster.Stop()) }()
 		clusterURL = cluster.URL
 	}
 

@@ -32,7 +32,7 @@ func useOnly(t *testing.T, settings ...string) {
 		t.Setenv(v.name, "")
 	}
 	t.Setenv("AUDITCOL_DATA_DIR", t.TempDir())
-	for i := 0; i < len(settings); i += 2 {
+	for i := 0; i+1 < len(settings); i += 2 {
 		t.Setenv(settings[i], settings[i+1])
 	}
 }

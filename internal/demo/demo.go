@@ -16,10 +16,10 @@ var events string
 
 // Logs returns the events, dated in the hour before now, as JSON in text bodies.
 func Logs(now time.Time) (plog.Logs, error) {
-	ago := func(minutes time.Duration) time.Time { return now.Add(-minutes * time.Minute).UTC() }
+	ago := func(minutes int) time.Time { return now.Add(-time.Duration(minutes) * time.Minute).UTC() }
 	parsed, err := template.New("events").Funcs(template.FuncMap{
-		"minutesAgo":       func(minutes time.Duration) string { return ago(minutes).Format(time.RFC3339) },
-		"millisMinutesAgo": func(minutes time.Duration) int64 { return ago(minutes).UnixMilli() },
+		"minutesAgo":       func(minutes int) string { return ago(minutes).Format(time.RFC3339) },
+		"millisMinutesAgo": func(minutes int) int64 { return ago(minutes).UnixMilli() },
 	}).Parse(events)
 	var text strings.Builder
 	if err == nil {

@@ -108,9 +108,9 @@ type writer struct {
 }
 
 func (w *writer) key(stored string) {
-	parent, name := "", stored
-	if dot := strings.IndexByte(stored, '.'); dot >= 0 {
-		parent, name = stored[:dot], stored[dot+1:]
+	parent, name, nested := strings.Cut(stored, ".")
+	if !nested {
+		parent, name = "", stored
 	}
 	if w.inside != "" && w.inside != parent {
 		w.out = append(w.out, '}')

@@ -54,7 +54,8 @@ var (
 func (enc *Encoder) id(e *Event, arrival time.Time) ID {
 	var id ID
 	id.setTime(e.Time)
-	input := append(enc.hashed[:0], id[:idTimeBytes]...)
+	input := enc.hashed[:0]
+	input = append(input, id[:idTimeBytes]...)
 	for _, field := range contentFields {
 		input = appendSized(input, e.Text[field])
 	}

@@ -43,7 +43,8 @@ func TestEveryListedActionIsNormalized(t *testing.T) {
 	for _, row := range append(actionRows(t, "actions.tsv"), actionRows(t, "spellings.tsv")...) {
 		t.Run(strings.Join(row[:3], " "), func(t *testing.T) {
 			e := normalized(t, `{"audit.action":"`+row[0]+`","audit.target.type":"`+row[1]+`","audit.outcome":"`+row[2]+`"}`)
-			assert.Equal(t, row[3:], []string{e.Text[event.Action], e.Text[event.Operation], e.Text[event.Category], e.Text[event.Outcome]})
+			got := []string{e.Text[event.Action], e.Text[event.Operation], e.Text[event.Category], e.Text[event.Outcome]}
+			assert.Equal(t, row[3:], got)
 			assert.Equal(t, row[0], e.Text[event.OriginalAction])
 			assert.Equal(t, row[5] == other, e.Flags&event.UnknownAction != 0)
 		})

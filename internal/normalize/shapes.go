@@ -108,8 +108,11 @@ var shapes = []shape{
 		requires: []string{"auditID", "verb"},
 		outcome:  event.Unknown,
 		actorTypes: [][2]string{
-			{"system:anonymous", anonymousActor}, {"system:serviceaccount:", serviceActor},
-			{"system:node:", serviceActor}, {"system:kube-", serviceActor}, {"system:apiserver", serviceActor},
+			{"system:anonymous", anonymousActor},
+			{"system:serviceaccount:", serviceActor},
+			{"system:node:", serviceActor},
+			{"system:kube-", serviceActor},
+			{"system:apiserver", serviceActor},
 		},
 		rows: []row{
 			{to: "record_id", from: "auditID"},

@@ -54,7 +54,7 @@ type fields struct {
 	rest    []byte
 	unknown bool
 
-	number protowire.Number
+	number int
 	bytes  []byte
 	value  uint64
 }
@@ -75,9 +75,9 @@ func (f *fields) next() bool {
 			f.d.fail("the body is not valid protobuf: a message of type %s is damaged or cut off", f.of.name)
 			return false
 		}
-		f.rest, f.number = f.rest[size:], number
+		f.rest, f.number = f.rest[size:], int(number)
 		switch {
-		case int(number) > len(f.of.types) || f.of.types[number-1] == '-':
+		case f.number > len(f.of.types) || f.of.types[number-1] == '-':
 			f.unknown = true
 		case f.of.types[number-1] == got:
 			return true
@@ -116,7 +116,7 @@ func (f *fields) need(content int) {
 	}
 }
 
-func (d *protoDecoder) count(data []byte, of *message, number protowire.Number) int {
+func (d *protoDecoder) count(data []byte, of *message, number int) int {
 	count := 0
 	for f := d.fields(data, of); f.next(); {
 		if f.number == number {
@@ -216,7 +216,7 @@ func (d *protoDecoder) record(data []byte, out plog.LogRecord) {
 }
 
 // keyValues reads the repeated field of that number.
-func (d *protoDecoder) keyValues(data []byte, of *message, number protowire.Number) *xpdata.MapBuilder {
+func (d *protoDecoder) keyValues(data []byte, of *message, number int) *xpdata.MapBuilder {
 	count := d.count(data, of, number)
 	if !d.spend(count) {
 		return d.builder(0)

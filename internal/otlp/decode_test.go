@@ -156,7 +156,7 @@ func fuzzDecoder(f *testing.F, encode func(testing.TB, plog.Logs) []byte, decode
 	f.Fuzz(func(t *testing.T, body []byte) {
 		logs, err := decode(body)
 		if err != nil {
-			refusal(t, err)
+			require.NotEmpty(t, refusal(t, err).Reason)
 			return
 		}
 		again, err := otlp.DecodeProto(fixture.Proto(t, logs))

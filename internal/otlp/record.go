@@ -1,13 +1,11 @@
 package otlp
 
 import (
-	"math"
 	"strings"
 	"time"
 
 	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
-	"go.opentelemetry.io/collector/pdata/xpdata"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/tree"
@@ -51,80 +49,4 @@ func readTime(stamp pcommon.Timestamp) time.Time {
 		return time.Time{}
 	}
 	return time.Unix(int64(stamp/1e9), int64(stamp%1e9)).UTC()
-}
-
-// stampOf returns 0 for a time that OTLP cannot hold.
-func stampOf(when time.Time) pcommon.Timestamp {
-	if seconds := when.Unix(); seconds >= 0 && seconds < math.MaxUint64/1_000_000_000 {
-		return pcommon.Timestamp(uint64(seconds)*1e9 + uint64(when.Nanosecond()))
-	}
-	return 0
-}
-
-// Writer writes events as log records in the canonical attributes. The zero value is ready
-// to use. It is not safe for concurrent use.
-type Writer struct {
-	attributes xpdata.MapBuilder
-	json       []byte
-}
-
-// Write replaces a record's content by e.
-//
-// Payloads are written as JSON in a string: OTLP's own values cannot hold every number, and
-// stock decoders refuse maps that are nested more than about 30 deep.
-func (w *Writer) Write(record plog.LogRecord, e *event.Event) {
-	w.attributes.EnsureCapacity(attributeCount(e))
-	for field, text := range e.Text {
-		if name := event.Fields[field].Attribute; name != "" && text != "" {
-			w.attributes.AppendEmpty(name).SetStr(text)
-		}
-	}
-	if len(e.Groups) > 0 {
-		groups := w.attributes.AppendEmpty(event.Groups.Attribute).SetEmptySlice()
-		for _, group := range e.Groups {
-			groups.AppendEmpty().SetStr(group)
-		}
-	}
-	for i, payload := range e.Payload {
-		if payload != nil {
-			w.json = tree.Append(w.json[:0], payload)
-			w.attributes.AppendEmpty(event.Payloads[i].Attribute).SetStr(string(w.json))
-		}
-	}
-	if len(e.Redactions) > 0 {
-		w.json = e.AppendRedactions(w.json[:0])
-		w.attributes.AppendEmpty(event.Redactions.Attribute).SetStr(string(w.json))
-	}
-	if e.Flags != 0 {
-		flags := w.attributes.AppendEmpty(event.FlagList.Attribute).SetEmptySlice()
-		for name := range e.Flags.Names() {
-			flags.AppendEmpty().SetStr(name)
-		}
-	}
-	record.SetTimestamp(stampOf(e.Time))
-	if record.Timestamp() == 0 && !e.Time.IsZero() {
-		w.attributes.AppendEmpty(event.Timestamp.Attribute).SetStr(e.Time.Format(time.RFC3339Nano))
-	}
-	w.attributes.UnsafeIntoMap(record.Attributes())
-
-	if message := e.Text[event.Message]; message != "" {
-		record.Body().SetStr(message)
-	} else {
-		_ = record.Body().FromRaw(nil) // Emptying a value cannot fail.
-	}
-	record.SetEventName(e.Text[event.EventName])
-	if record.SeverityText() != "" {
-		record.SetSeverityText(e.Text[event.Severity])
-	}
-}
-
-// attributeCount estimates the number of attributes that Write writes.
-func attributeCount(e *event.Event) int {
-	count := int(event.PayloadCount) + 2
-	for _, text := range e.Text {
-		if text != "" {
-			count++
-		}
-	}
-	return count
 }

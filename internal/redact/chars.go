@@ -21,6 +21,7 @@ var (
 	keyChars     = newCharset(letterList + digitList + "-_.")
 	bearerChars  = newCharset(letterList + digitList + "-_.~+/=")
 	hashChars    = newCharset(letterList + digitList + "./+$=,")
+	uuidChars    = newCharset(digitList + "abcdefABCDEF-")
 	timeChars    = newCharset(digitList + "-:.+TZ ")
 	blanks       = newCharset(" \t")
 	spaces       = newCharset(" \t\r\n")
@@ -75,11 +76,11 @@ func indexFrom(text string, from int, chars string) int {
 	return len(text)
 }
 
-// fits reports whether text starts like pattern, where 9 is any digit and x any letter or digit.
+// fits reports whether text starts like pattern, where 9 is any digit.
 func fits(text, pattern string) bool {
 	for i := range len(pattern) {
 		c, want := byteAt(text, i), pattern[i]
-		if c != want && (want != '9' || !digits[c]) && (want != 'x' || !alphanumeric[c]) {
+		if c != want && (want != '9' || !digits[c]) {
 			return false
 		}
 	}

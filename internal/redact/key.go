@@ -208,5 +208,6 @@ func isTime(value string) bool {
 func isSmallNumber(value string) bool { return len(value) < 4 && digits.span(value, 0) == len(value) }
 
 func isUUID(value string) bool {
-	return len(value) == 36 && fits(value, "xxxxxxxx-xxxx-xxxx-xxxx-xxxxxxxxxxxx")
+	return len(value) == 36 && value[8] == '-' && value[13] == '-' && value[18] == '-' && value[23] == '-' &&
+		uuidChars.span(value, 0) == len(value)
 }

@@ -29,7 +29,7 @@ func (t *textScan) judge(key string) keyInfo { return t.keys.Get(key, judgeKey) 
 
 // scan returns the secrets in text, in order. The result is valid until the next call.
 func (t *textScan) scan(text string) []hit {
-	if len(text) < shortestSecret {
+	if len(text) < shortestSecret || isUUID(text) { // Most values of most events are one of the two.
 		return nil
 	}
 	t.text, t.hits, t.done, t.noJWTBefore = text, t.hits[:0], 0, 0

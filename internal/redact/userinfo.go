@@ -14,10 +14,10 @@ func (t *textScan) urlPassword(start int) bool {
 		return false
 	}
 	from := colon + 1
-	window = window[:urlEnds.seek(window, from)]
 	if next := strings.Index(window[from:], "://"); next >= 0 {
 		window = window[:from+next]
 	}
+	window = window[:urlEnds.seek(window, from)]
 	port := digits.span(window, from)
 	if port > from && port-from <= 5 && strings.IndexByte("/?#;,", byteAt(window, port)) >= 0 {
 		return false

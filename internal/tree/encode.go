@@ -1,6 +1,10 @@
 package tree
 
-import "encoding/base64"
+import (
+	"encoding/base64"
+	"encoding/binary"
+	"math/bits"
+)
 
 // Append appends n as compact JSON. A nil n is null.
 func Append(dst []byte, n *Node) []byte {
@@ -42,26 +46,32 @@ func AppendString(dst []byte, text string) []byte {
 	return append(AppendEscaped(append(dst, '"'), text), '"')
 }
 
-var needsEscape = func() (table [256]bool) {
-	for c := range ' ' {
-		table[c] = true
+// plainLength returns how many bytes at the start of text stand for themselves in a JSON string.
+// It tests eight at a time, with the usual test for a zero byte in a word.
+func plainLength(text string) int {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	at := 0
+	for ; at+8 <= len(text); at += 8 {
+		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
+		if special := ((word - ' '*ones) | ((word ^ '"'*ones) - ones) | ((word ^ '\\'*ones) - ones)) &^ word & highs; special != 0 {
+			return at + bits.TrailingZeros64(special)/8
+		}
 	}
-	table['"'], table['\\'] = true, true
-	return table
-}()
+	for at < len(text) && text[at] >= ' ' && text[at] != '"' && text[at] != '\\' {
+		at++
+	}
+	return at
+}
 
 // AppendEscaped appends valid UTF-8 as the inside of a JSON string.
 func AppendEscaped(dst []byte, text string) []byte {
 	const hex = "0123456789abcdef"
-	from := 0
-	for at := range len(text) {
-		c := text[at]
-		if !needsEscape[c] {
-			continue
+	for {
+		plain := plainLength(text)
+		if dst = append(dst, text[:plain]...); plain == len(text) {
+			return dst
 		}
-		dst = append(dst, text[from:at]...)
-		from = at + 1
-		switch c {
+		switch c := text[plain]; c {
 		case '"', '\\':
 			dst = append(dst, '\\', c)
 		case '\n':
@@ -73,6 +83,6 @@ func AppendEscaped(dst []byte, text string) []byte {
 		default:
 			dst = append(dst, '\\', 'u', '0', '0', hex[c>>4], hex[c&15])
 		}
+		text = text[plain+1:]
 	}
-	return append(dst, text[from:]...)
 }

@@ -211,7 +211,10 @@ func numberLength(text string) int {
 func (p *parser) string() (string, error) {
 	start, escaped := p.at+1, false
 	end := start
-	for end < len(p.text) && p.text[end] != '"' {
+	for end < len(p.text) {
+		if end += plainLength(p.text[end:]); end == len(p.text) || p.text[end] == '"' {
+			break
+		}
 		if p.text[end] == '\\' {
 			escaped = true
 			end++

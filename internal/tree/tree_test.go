@@ -47,6 +47,17 @@ func TestWhatOpenSearchCannotParseIsKeptInAFormThatItCan(t *testing.T) {
 	assert.Equal(t, longest, rewritten(t, longest))
 }
 
+func TestEveryCharacterIsEscapedRightlyAtEveryPlace(t *testing.T) {
+	for char := range rune(0x200) {
+		for place := range 17 {
+			text := strings.Repeat("!", place) + string(char) + "#]é" + strings.Repeat(" ", 17-place)
+			written := string(tree.AppendString(nil, text))
+			require.Equal(t, text, fixture.Decode(t, written))
+			require.Equal(t, written, rewritten(t, written))
+		}
+	}
+}
+
 func TestFloatsAreValidJSON(t *testing.T) {
 	var arena tree.Arena
 	for value, want := range map[float64]string{3: "3", 0.1: "0.1", 1e21: "1e+21", -1e-7: "-1e-07", math.Inf(1): `"Infinity"`, math.NaN(): `"NaN"`} {

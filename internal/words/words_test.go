@@ -11,7 +11,7 @@ import (
 
 var styles = map[string]string{
 	"entityId": "ENTITY_ID", "HTTPServer_v2.id": "HTTP_SERVER_V2_ID", "x-api-key": "X_API_KEY", "publicationISSN": "PUBLICATION_ISSN",
-	"sourceIPs": "SOURCE_IPS", "S3Bucket": "S3_BUCKET", "K8S_POD": "K8S_POD", " Größe ändern ": "GRÖßE_ÄNDERN", "用户.删除": "用户_删除", "...": "",
+	"sourceIPs": "SOURCE_IPS", "S3Bucket": "S3_BUCKET", "K8S_POD": "K8S_POD", "Größe ändern!": "GRÖßE_ÄNDERN", "用户.删除": "用户_删除", "...": "",
 }
 
 func TestEveryLetterStyleGivesTheSameWords(t *testing.T) {

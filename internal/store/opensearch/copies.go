@@ -49,20 +49,25 @@ func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) 
 		}
 	}
 
+	if len(doubtful) == 0 {
+		return certain, nil
+	}
 	stored, err := s.lookUp(ctx, look)
 	if err != nil {
 		return certain, err
 	}
-	firstIndex := map[event.ID]string{}
+	// Two copies in one batch, that arrived in different periods, must meet in one index.
+	indexOf := make(map[event.ID]string, len(items))
+	for _, item := range certain {
+		indexOf[item.ID] = item.index
+	}
 	for _, item := range doubtful {
 		if stored[item.ID.String()] {
 			*item.outcome = store.Duplicate
 			continue
 		}
-		// Two copies in one batch, that arrived in different periods, must meet in one index.
-		item.index = cmp.Or(firstIndex[item.ID], item.index)
-		firstIndex[item.ID] = item.index
-		certain = append(certain, item)
+		item.index = cmp.Or(indexOf[item.ID], item.index)
+		indexOf[item.ID], certain = item.index, append(certain, item)
 	}
 	return certain, nil
 }

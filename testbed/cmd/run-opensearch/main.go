@@ -51,12 +51,12 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, binary string) error {
+func run(ctx context.Context, binary string) (err error) {
 	cluster, err := localcluster.Start(ctx, localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Port: 9200, Progress: os.Stdout})
 	if err != nil {
 		return err
 	}
-	defer cluster.Stop()
+	defer func() { err = errors.Join(err, cluster.Stop()) }()
 	// Never the user's own data folder: events that wait there are for another cluster.
 	dataDir, err := os.MkdirTemp("", "auditcol-demo-")
 	if err != nil {
@@ -71,7 +71,7 @@ func run(ctx context.Context, binary string) error {
 	if err != nil {
 		return err
 	}
-	defer collector.Stop()
+	defer func() { err = errors.Join(err, collector.Stop()) }()
 	if err := collector.AwaitOK(ctx, "http://"+setting("AUDITCOL_HEALTH", "localhost:13133")); err != nil {
 		return err
 	}

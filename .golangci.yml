@@ -1,0 +1,67 @@
+version: "2"
+
+run:
+  timeout: 20m
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - durationcheck
+    - errorlint
+    - exhaustive
+    - gocritic
+    - gosec
+    - misspell
+    - modernize
+    - nilerr
+    - nolintlint
+    - revive
+    - testifylint
+    - thelper
+    - unconvert
+    - unparam
+    - usetesting
+    - depguard
+  settings:
+    depguard:
+      rules:
+        only-the-store-uses-the-client:
+          files: ["$all", "!**/internal/store/opensearch/*"]
+          deny:
+            - pkg: github.com/opensearch-project
+        pure-packages:
+          files:
+            - "**/internal/{diff,event,normalize,redact,retention,tree,words}/*"
+            - "!$test"
+          deny:
+            - {pkg: go.opentelemetry.io/collector, desc: pure packages know nothing of the collector}
+            - {pkg: os, desc: pure packages do no I/O}
+            - {pkg: net, desc: pure packages do no I/O}
+    exhaustive:
+      default-signifies-exhaustive: true
+    gosec:
+      excludes:
+        - G115 # Wire formats convert between integer sizes on purpose, within checked limits.
+        - G304 # Paths come from the operator's config.
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      # Tests and the local cluster start programs, use seeded random numbers, and hold made-up passwords.
+      - path: (_test\.go|^testbed/|^internal/fixture/)
+        linters: [gosec]
+        text: "G(101|107|204|404|70[0-9])"
+
+formatters:
+  enable: [gofumpt, goimports]
+  settings:
+    goimports:
+      local-prefixes: [github.com/auditcol/auditcol]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0

@@ -1,0 +1,119 @@
+package otlp
+
+import (
+	"iter"
+	"math"
+	"slices"
+	"strings"
+	"time"
+
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	"go.opentelemetry.io/collector/pdata/plog"
+	"go.opentelemetry.io/collector/pdata/xpdata"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// attribute writes one canonical attribute, if the event has it.
+type attribute struct {
+	name  string
+	write func(w *Writer, name string, e *event.Event)
+}
+
+// canonical is sorted by name, which spares whoever reads the record into a tree from sorting it.
+var canonical = func() []attribute {
+	all := []attribute{
+		{event.Timestamp.Attribute, (*Writer).timestamp},
+		{event.Redactions.Attribute, (*Writer).redactions},
+		{event.Groups.Attribute, func(w *Writer, name string, e *event.Event) {
+			if len(e.Groups) > 0 {
+				w.list(name, slices.Values(e.Groups))
+			}
+		}},
+		{event.FlagList.Attribute, func(w *Writer, name string, e *event.Event) {
+			if e.Flags != 0 {
+				w.list(name, e.Flags.Names())
+			}
+		}},
+	}
+	for field, names := range event.Fields {
+		all = append(all, attribute{names.Attribute, func(w *Writer, name string, e *event.Event) { w.text(name, e.Text[field]) }})
+	}
+	for payload, names := range event.Payloads {
+		all = append(all, attribute{names.Attribute, func(w *Writer, name string, e *event.Event) { w.payload(name, e.Payload[payload]) }})
+	}
+	all = slices.DeleteFunc(all, func(a attribute) bool { return a.name == "" })
+	slices.SortFunc(all, func(x, y attribute) int { return strings.Compare(x.name, y.name) })
+	return all
+}()
+
+// Writer writes events as log records in the canonical attributes. The zero value is ready
+// to use. It is not safe for concurrent use.
+type Writer struct {
+	attributes xpdata.MapBuilder
+	json       []byte
+}
+
+// Write replaces a record's content by e.
+func (w *Writer) Write(record plog.LogRecord, e *event.Event) {
+	w.attributes.EnsureCapacity(len(canonical))
+	for _, a := range canonical {
+		a.write(w, a.name, e)
+	}
+	w.attributes.UnsafeIntoMap(record.Attributes())
+
+	record.SetTimestamp(stampOf(e.Time))
+	if message := e.Text[event.Message]; message != "" {
+		record.Body().SetStr(message)
+	} else {
+		_ = record.Body().FromRaw(nil) // Emptying a value cannot fail.
+	}
+	record.SetEventName(e.Text[event.EventName])
+	if record.SeverityText() != "" {
+		record.SetSeverityText(e.Text[event.Severity])
+	}
+}
+
+func (w *Writer) text(name, text string) {
+	if text != "" {
+		w.attributes.AppendEmpty(name).SetStr(text)
+	}
+}
+
+func (w *Writer) list(name string, texts iter.Seq[string]) {
+	list := w.attributes.AppendEmpty(name).SetEmptySlice()
+	for text := range texts {
+		list.AppendEmpty().SetStr(text)
+	}
+}
+
+// payload writes JSON in a string: OTLP's own values cannot hold every number, and stock
+// decoders refuse maps that are nested more than about 30 deep.
+func (w *Writer) payload(name string, n *tree.Node) {
+	if n != nil {
+		w.json = tree.Append(w.json[:0], n)
+		w.text(name, string(w.json))
+	}
+}
+
+func (w *Writer) redactions(name string, e *event.Event) {
+	if len(e.Redactions) > 0 {
+		w.json = e.AppendRedactions(w.json[:0])
+		w.text(name, string(w.json))
+	}
+}
+
+func (w *Writer) timestamp(name string, e *event.Event) {
+	if stampOf(e.Time) == 0 && !e.Time.IsZero() {
+		w.text(name, e.Time.Format(time.RFC3339Nano))
+	}
+}
+
+// stampOf returns 0 for a time that OTLP cannot hold.
+func stampOf(when time.Time) pcommon.Timestamp {
+	if seconds := when.Unix(); seconds >= 0 && seconds < math.MaxUint64/1_000_000_000 {
+		return pcommon.Timestamp(uint64(seconds)*1e9 + uint64(when.Nanosecond()))
+	}
+	return 0
+}
