@@ -110,3 +110,11 @@ func TestAVariableIsTakenExactlyAsItIsSet(t *testing.T) {
 		assert.Equal(t, password, config.Get("extensions::audit_store::opensearch::password"))
 	}
 }
+
+func TestTheExampleConfigsAreValid(t *testing.T) {
+	useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200,http://b:9200")
+	_, err := run(t, "validate", "--config", "../../examples/gateway.yaml")
+	require.NoError(t, err)
+	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", "../../examples/secure-ingest.yaml")
+	require.NoError(t, err)
+}

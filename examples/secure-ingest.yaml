@@ -1,0 +1,19 @@
+# TLS and a bearer token for senders, on top of the built-in config:
+#   auditcol --config builtin:config --config examples/secure-ingest.yaml
+extensions:
+  bearertokenauth:
+    filename: /etc/auditcol/ingest-token
+
+receivers:
+  audit:
+    protocols:
+      grpc: &secured
+        tls:
+          cert_file: /etc/auditcol/cert.pem
+          key_file: /etc/auditcol/key.pem
+        auth:
+          authenticator: bearertokenauth
+      http: *secured
+
+service:
+  extensions: [audit_store, health_check, bearertokenauth]
