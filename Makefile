@@ -35,6 +35,7 @@ generate: $(TOOLS)/mdatagen
 	PATH="$(TOOLS):$$PATH" go generate ./...
 
 ocb: $(TOOLS)/builder
+	mkdir -p dist
 	$(TOOLS)/builder --config builder-config.yaml
 
 fuzz:

@@ -258,3 +258,22 @@ func TestTLSAndBasicAuthAreUsedAndNoCredentialIsLogged(t *testing.T) {
 	c.drain()
 	assert.Len(t, b.all(), 2)
 }
+
+func TestARefusedEventIsKeptEvenWhenTheDeadLetterFileCannotBeWritten(t *testing.T) {
+	b := newBed(t)
+	p := newProxy(t).listen().onBulk(func(x *exchange) {
+		if bytes.Contains(x.body, []byte("refuse-me")) {
+			x.answer(http.StatusRequestEntityTooLarge, nil)
+		} else {
+			x.pass()
+		}
+	})
+	c := b.newCollector("AUDITCOL_OPENSEARCH_URL", p.url())
+	require.NoError(t, os.Mkdir(filepath.Join(c.env["AUDITCOL_DATA_DIR"], "deadletter.ndjson"), 0o700))
+	c.start().send(eventAt("a", time.Now(), `"note":"refuse-me"`), eventAt("b", time.Now()))
+	c.drain()
+	c.stop()
+	assert.Len(t, b.all(), 2)
+	assert.Contains(t, c.log(), ".v1.kept")
+	assert.Contains(t, c.disk(), "refuse-me")
+}

@@ -21,7 +21,7 @@ import (
 func TestAResendAfterTheIndexChangedIsStoredOnce(t *testing.T) {
 	b, now := newBed(t), time.Now().UTC()
 	events := append(fixture.Activity(1, 10, now.Add(-time.Minute)), eventAt("old", now.AddDate(0, 0, -100)), `{"id":"timeless","action":"create"}`)
-	for i, class := range []string{"production", "development", "forever", "production"} {
+	for i, class := range []string{"development", "production", "forever", "development"} {
 		if i == 3 {
 			first := b.all()[len(events)-1].Index
 			b.must(http.MethodPut, "/"+first+"/_settings", `{"index.blocks.write":true}`)
@@ -65,6 +65,7 @@ func TestAResendThatArrivesInAnotherPeriodIsStoredOnce(t *testing.T) {
 		"past retention by now":     {daysAgo(33), daysAgo(9), now},
 		"early both times":          {daysAgo(-20), daysAgo(9), now},
 		"no longer early":           {daysAgo(2), daysAgo(9), now},
+		"early by a whole period":   {daysAgo(2).UTC().Truncate(24 * time.Hour), daysAgo(3).UTC().Truncate(24 * time.Hour).Add(-time.Hour), now},
 		"early, and stored second":  {daysAgo(2), now, daysAgo(9)},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -90,20 +90,24 @@ func (c *courier) next(ctx context.Context, docs []store.Document) ([]store.Docu
 // deliver returns false if ctx is done before every document is safe.
 func (c *courier) deliver(ctx context.Context, docs []store.Document) bool {
 	refused, ok := c.write(ctx, docs, true)
+	if !ok {
+		return false
+	}
 	// The whole of a refused document is kept on disk, and the trail gets what fits.
 	var reduced []store.Document
 	for _, doc := range refused {
-		if ok = ok && c.persist(ctx, func() error { return deadletter.Append(c.deadLetters, doc) }); !ok {
-			return false
+		file, err := c.deadLetters, deadletter.Append(c.deadLetters, doc)
+		if err != nil {
+			// To wait for space would be to wait for ever, if it is the queue that fills the disk.
+			file = c.queue.Keep()
 		}
 		c.count(ctx, "dead_lettered", 1)
-		c.logger.Warn("A refused event is kept whole in the dead-letter file",
-			zap.Stringer("id", doc.ID), zap.String("file", c.deadLetters))
+		c.logger.Warn("A refused event is kept whole on disk", zap.Stringer("id", doc.ID), zap.String("file", file), zap.Error(err))
 		if body, err := event.Reduce(doc.Body); err == nil {
 			reduced = append(reduced, store.Document{ID: doc.ID, Partition: doc.Partition, Body: body})
 		}
 	}
-	if ok && len(reduced) > 0 {
+	if len(reduced) > 0 {
 		_, ok = c.write(ctx, reduced, false)
 	}
 	return ok

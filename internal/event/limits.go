@@ -54,7 +54,7 @@ var (
 	ErrTooManyRecords = &Refusal{TooLarge: true, Reason: fmt.Sprintf(
 		"the request holds more than %d records; send smaller requests", MaxRecords)}
 	ErrTooMuchStored = &Refusal{TooLarge: true, Reason: fmt.Sprintf(
-		"the request would take more than %d MiB to store, as each record repeats its resource; send smaller requests",
+		"the request would take more than %d MiB to store; send smaller requests",
 		MaxStoredBytes>>20)}
 )
 

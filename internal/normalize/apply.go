@@ -1,6 +1,7 @@
 package normalize
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -29,8 +30,11 @@ func (n *Normalizer) apply(steps []step) error {
 }
 
 func (n *Normalizer) skips(s *step) bool {
-	blocker := n.at(s.unless)
-	return (blocker != nil && !blocker.Marked) || (s.onFailure && !failed(n.event.Text[event.Outcome]))
+	if s.soleUser && n.actorNamed {
+		id := TextOf(n.at(n.plan.userID))
+		return id == "" || id != n.event.Text[event.ActorID]
+	}
+	return s.onFailure && !failed(n.event.Text[event.Outcome])
 }
 
 func (n *Normalizer) isBlank(value *tree.Node) bool {
@@ -80,6 +84,7 @@ func (n *Normalizer) takeText(s *step, value *tree.Node) bool {
 	field := &n.event.Text[s.field]
 	if *field == "" {
 		*field = text
+		n.actorNamed = n.actorNamed || (!s.soleUser && (s.field == event.ActorID || s.field == event.ActorName))
 	}
 	return *field == text && !slices.ContainsFunc(value.Kids, func(kid *tree.Node) bool { return kid.AsText() != text })
 }
@@ -89,14 +94,9 @@ func (n *Normalizer) takeOutcome(s *step, value *tree.Node) bool {
 	if value.Kind == tree.Bool {
 		text = value.Text
 	}
-	outcome, field := n.outcomes.Get(text, readOutcome), &n.event.Text[event.Outcome]
-	if *field == "" {
-		if *field = outcome; outcome == "" {
-			*field = s.otherwise
-		}
-	}
-	// A status code says more than the outcome that it gives.
-	return outcome != "" && *field == outcome && value.Kind != tree.Number
+	read, field := n.outcomes.Get(text, readOutcome), &n.event.Text[event.Outcome]
+	*field = cmp.Or(*field, read.outcome, s.otherwise)
+	return read.whole && *field == read.outcome
 }
 
 func (n *Normalizer) takeTime(s *step, value *tree.Node) bool {

@@ -2,7 +2,6 @@ package normalize
 
 import (
 	"cmp"
-	"strconv"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -35,7 +34,7 @@ func (n *Normalizer) Derive(e *event.Event, hints Hints) {
 		e.Flags |= event.Incomplete
 	}
 
-	text[event.Outcome] = cmp.Or(text[event.Outcome], m.outcome, hints.outcome, impliedOutcome(e, m, hints))
+	text[event.Outcome] = cmp.Or(text[event.Outcome], m.outcome, impliedOutcome(e, m, hints))
 	failedLogin := m.verb == login && (failed(text[event.Outcome]) || failed(m.outcome))
 	switch {
 	case failedLogin:
@@ -69,6 +68,8 @@ func failed(outcome string) bool { return outcome == event.Failure || outcome ==
 
 func impliedOutcome(e *event.Event, m meaning, hints Hints) string {
 	switch {
+	case hints.outcome != "" && e.Text[event.Reason] == "":
+		return hints.outcome
 	case e.Text[event.Reason] != "" || hints.Severe:
 		return event.Failure
 	case m.verb == other:
@@ -93,20 +94,4 @@ func actorType(e *event.Event, isLogin bool) string {
 		return anonymousActor
 	}
 	return systemActor
-}
-
-// readOutcome returns the outcome that a word or an HTTP status code states, or "".
-func readOutcome(text string) string {
-	if code, err := strconv.Atoi(text); err == nil {
-		switch {
-		case code >= 100 && code < 400:
-			return event.Success
-		case code >= 400 && code < 500:
-			return event.Failure
-		case code >= 500 && code < 600:
-			return event.Error
-		}
-	}
-	phrase := strings.Join(words.Split(tree.Clip(text, maxActionBytes)), "_")
-	return cmp.Or(outcomeWords[phrase], outcomeValues[phrase])
 }

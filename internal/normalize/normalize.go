@@ -2,6 +2,7 @@
 package normalize
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -25,16 +26,17 @@ type Hints struct {
 type Normalizer struct {
 	finder
 	codes    words.Memo[string]
-	outcomes words.Memo[string]
+	outcomes words.Memo[statedOutcome]
 	meanings words.Memo[meaning]
 	lookup   []byte
 
 	// The state of one call of Map.
-	event   *event.Event
-	noID    string
-	hasTime bool
-	badTime bool
-	details []*tree.Node
+	event      *event.Event
+	noID       string
+	actorNamed bool
+	hasTime    bool
+	badTime    bool
+	details    []*tree.Node
 }
 
 // New returns a Normalizer for trees that were made by arena.
@@ -74,7 +76,8 @@ func (n *Normalizer) MapCanonical(e *event.Event, attributes, body *tree.Node) e
 
 // start finds the paths of a record and maps its canonical attributes.
 func (n *Normalizer) start(e *event.Event, attributes, body *tree.Node) (*tree.Node, error) {
-	n.event, n.noID, n.hasTime, n.badTime, n.details = e, "", false, false, n.details[:0]
+	n.event, n.noID, n.details = e, "", n.details[:0]
+	n.actorNamed, n.hasTime, n.badTime = false, false, false
 	record, err := n.merge(attributes, body)
 	if err != nil {
 		return nil, err
@@ -125,8 +128,11 @@ func (n *Normalizer) merge(attributes, body *tree.Node) (*tree.Node, error) {
 func (n *Normalizer) chooseShape() *plannedShape {
 	// Beside an action that is named in OpenTelemetry's own way, a stray "action" is no shape.
 	most := 0
-	if n.event.Text[event.EventName] != "" || n.count(n.plan.action) > 0 {
+	switch name := cmp.Or(n.event.Text[event.EventName], TextOf(n.at(n.plan.eventName))); {
+	case n.at(n.plan.action) != nil, name != "" && n.understand(name, "").known:
 		most = 2
+	case name != "":
+		most = 1
 	}
 	var best *plannedShape
 	for i := range n.plan.shapes {

@@ -10,12 +10,13 @@ import (
 
 // plan is the tables of shapes, compiled so that one walk of a record finds every path in them.
 type plan struct {
-	root       *slot
-	slots      int
-	action     []*slot // the paths that name an action outside any shape
-	canonical  []step
-	convention []step
-	shapes     []plannedShape
+	root  *slot
+	slots int
+	// These paths decide whether a shape applies, and who the actor is.
+	action, eventName, userID *slot
+	canonical                 []step
+	convention                []step
+	shapes                    []plannedShape
 }
 
 // slot is a path that some row reads, or leads to one.
@@ -37,10 +38,10 @@ type plannedShape struct {
 // step is a compiled row.
 type step struct {
 	*row
-	from, under, unless *slot
-	kind                stepKind
-	field               event.Field
-	payload             event.Payload
+	from, under *slot
+	kind        stepKind
+	field       event.Field
+	payload     event.Payload
 }
 
 type stepKind uint8
@@ -67,7 +68,7 @@ var builtIn = func() *plan {
 
 func compile(table []shape) (*plan, error) {
 	p := &plan{root: &slot{}, slots: 1}
-	p.action = p.slotsOf(event.Fields[event.OriginalAction].Attribute, "event.name")
+	p.action, p.eventName, p.userID = p.slotOf(event.Fields[event.OriginalAction].Attribute), p.slotOf("event.name"), p.slotOf("user.id")
 	var err error
 	if p.canonical, err = p.stepsOf(canonicalRows); err != nil {
 		return nil, err
@@ -97,7 +98,7 @@ func (p *plan) stepsOf(rows []row) ([]step, error) {
 	steps := make([]step, len(rows))
 	for i := range rows {
 		r := &rows[i]
-		s := step{row: r, from: p.slotOf(r.from), under: p.slotOf(r.under), unless: p.slotOf(r.unless)}
+		s := step{row: r, from: p.slotOf(r.from), under: p.slotOf(r.under)}
 		isNamed := func(name event.Name) bool { return name.Stored == r.to }
 		field, payload := slices.IndexFunc(event.Fields[:], isNamed), slices.IndexFunc(event.Payloads[:], isNamed)
 		switch {

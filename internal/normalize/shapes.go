@@ -47,8 +47,9 @@ type row struct {
 	first bool
 	// onFailure skips the row unless the outcome is a failure or an error.
 	onFailure bool
-	// unless skips the row while the value at that path is unused.
-	unless string
+	// soleUser skips the row if other rows named the actor, and user.id is not that actor's:
+	// then "user" may well be the target.
+	soleUser bool
 }
 
 // canonicalRows come before those of any shape.
@@ -65,16 +66,16 @@ var canonicalRows = func() []row {
 	return rows
 }()
 
-// conventionRows come last: beside an actor that is named otherwise, "user" may be the target.
+// conventionRows come last.
 var conventionRows = []row{
 	{to: "record_id", from: "log.record.uid"},
 	{to: "event_name", from: "event.name"},
-	{to: "actor.id", from: "user.id"},
-	{to: "actor.id", from: "enduser.id"},
-	{to: "actor.name", from: "user.name", unless: "user.id"},
-	{to: "actor.name", from: "user.email", unless: "user.id", keep: true},
-	{to: "actor.name", from: "user.full_name", unless: "user.id", keep: true},
-	{to: "actor.type", from: "user.type", unless: "user.id"},
+	{to: "actor.id", from: "user.id", soleUser: true},
+	{to: "actor.id", from: "enduser.id", soleUser: true},
+	{to: "actor.name", from: "user.name", soleUser: true},
+	{to: "actor.name", from: "user.email", soleUser: true, keep: true},
+	{to: "actor.name", from: "user.full_name", soleUser: true, keep: true},
+	{to: "actor.type", from: "user.type", soleUser: true},
 }
 
 var applicationRows = []row{
@@ -84,12 +85,13 @@ var applicationRows = []row{
 	{to: "tenant", from: "tenantId"},
 	{to: "actor.id", from: "userId"},
 	{to: "actor.name", from: "username"},
-	{to: "actor.id", from: "user", keep: true},
-	{to: "actor.name", from: "user"},
+	{to: "actor.id", from: "user", soleUser: true, keep: true},
+	{to: "actor.name", from: "user", soleUser: true},
 	{to: "outcome", from: "outcome"},
 	{to: "outcome", from: "result"},
 	{to: "outcome", from: "status"},
 	{to: "outcome", from: "success"},
+	{to: "reason", from: "failureReason"},
 	{to: "target.type", from: "resourceType"},
 	{to: "target.id", from: "resourceId"},
 	{to: "target.name", from: "entityName"},

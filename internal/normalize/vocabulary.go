@@ -139,7 +139,7 @@ var outcomeWords = byWord(map[string]string{
 // outcomeValues are further words for an outcome field. In an action they are verbs or nouns.
 var outcomeValues = byWord(map[string]string{
 	event.Success: `granted accepted permitted pass`,
-	event.Failure: `deny rejected blocked declined not_found not_allowed access_denied permission_denied`,
+	event.Failure: `deny`,
 	event.Error:   `timed_out internal_error`,
 })
 

@@ -53,10 +53,12 @@ var canonical = func() []attribute {
 type Writer struct {
 	attributes xpdata.MapBuilder
 	json       []byte
+	size       int
 }
 
-// Write replaces a record's content by e.
-func (w *Writer) Write(record plog.LogRecord, e *event.Event) {
+// Write replaces a record's content by e, and returns the bytes of text in its attributes.
+func (w *Writer) Write(record plog.LogRecord, e *event.Event) int {
+	w.size = 0
 	w.attributes.EnsureCapacity(len(canonical))
 	for _, a := range canonical {
 		a.write(w, a.name, e)
@@ -73,11 +75,13 @@ func (w *Writer) Write(record plog.LogRecord, e *event.Event) {
 	if record.SeverityText() != "" {
 		record.SetSeverityText(e.Text[event.Severity])
 	}
+	return w.size
 }
 
 func (w *Writer) text(name, text string) {
 	if text != "" {
 		w.attributes.AppendEmpty(name).SetStr(text)
+		w.size += len(text)
 	}
 }
 

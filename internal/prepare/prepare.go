@@ -30,6 +30,7 @@ func (p *Preparer) Prepare(logs plog.Logs) error {
 		w.normalizer, w.stripper = normalize.New(&w.arena), redact.New(&w.arena)
 	}
 	defer p.workers.Put(w)
+	w.written = 0
 
 	for _, resource := range logs.ResourceLogs().All() {
 		if err := w.resource(resource); err != nil {
@@ -40,7 +41,7 @@ func (p *Preparer) Prepare(logs plog.Logs) error {
 				return err
 			}
 			for _, record := range scope.LogRecords().All() {
-				if err := w.record(record); err != nil {
+				if err := w.record(record, nil); err != nil {
 					return err
 				}
 			}
@@ -66,11 +67,13 @@ type worker struct {
 	writer     otlp.Writer
 	event      event.Event
 	path       []byte
+	written    int // bytes, for the request
 	// ofResource and ofScope hold what was stripped there, which each record lists.
 	ofResource, ofScope event.Event
 }
 
-func (w *worker) record(record plog.LogRecord) error {
+// record prepares a record, whose body may already have had the given redactions.
+func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) error {
 	e := &w.event
 	attributes, body, err := otlp.ReadRecord(&w.arena, record, e)
 	if err != nil {
@@ -82,18 +85,27 @@ func (w *worker) record(record plog.LogRecord) error {
 	}
 	hints.Severe = otlp.IsSevere(record)
 
-	message := e.Text[event.Message]
+	// A mask can turn broken JSON into JSON, which the next collector would map. So this one does.
+	if message := e.Text[event.Message]; ofBody == nil && tree.Opens(message) == '{' {
+		var body event.Event
+		if stripped := w.stripper.Text(&body, event.Fields[event.Message].Stored, message); len(body.Redactions) > 0 {
+			record.Body().SetStr(stripped)
+			return w.record(record, body.Redactions)
+		}
+	}
+	for _, redaction := range ofBody {
+		e.AddRedaction(redaction)
+	}
+
 	w.stripper.Fields(e)
 	e.SettleGroups()
 	w.normalizer.Derive(e, hints)
 	w.payloads(e, hints)
 	w.listShared(e)
 	w.stripper.Listed(e)
-	w.writer.Write(record, e)
-
-	// A mask can turn broken JSON into JSON, which the next collector would map.
-	if stripped := e.Text[event.Message]; stripped != message && tree.Opens(stripped) == '{' {
-		return w.record(record)
+	// Paths repeat their keys, so the result can be far larger than the request.
+	if w.written += w.writer.Write(record, e); w.written > event.MaxStoredBytes {
+		return event.ErrTooMuchStored
 	}
 	return nil
 }

@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -113,6 +114,16 @@ func TestRecordsAreMappedToTheContract(t *testing.T) {
 			`{"audit.action":"user.deleted","audit.actor.id":"admin","user.id":"u","user.name":"bob"}`,
 			`{"actor":{"id":"admin","type":"user"},"details":{"user.id":"u","user.name":"bob"}}`,
 		},
+		"a user beside an actor's name":                 {`{"audit.actor.name":"admin","user.id":"u"}`, `{"actor":{"name":"admin","type":"user"},"details":{"user.id":"u"}}`},
+		"a user beside a shape's actor":                 {`{"action":"user.invite","userId":"admin","user":{"email":"u@example.com"}}`, `{"actor":{"id":"admin","type":"user"}}`},
+		"a user who is the actor":                       {`{"audit.actor.id":"u","user.id":"u","user.name":"bob"}`, `{"actor":{"id":"u","name":"bob","type":"user"},"details":null}`},
+		"a status that tells of a failure":              {`{"action":"login","status":"invalid_password"}`, `{"operation":"LOGIN_FAILURE","details":{"status":"invalid_password"}}`},
+		"a reason and no status":                        {`{"action":"login","failureReason":"expired"}`, `{"operation":"LOGIN_FAILURE","reason":"expired"}`},
+		"a shape under an event name that is no action": {`{"event.name":"audit","action":"login_failed","userId":"u"}`, `{"operation":"LOGIN_FAILURE","actor.id":"u"}`},
+		"JSON that only its secret broke": {
+			`{"action":"login_failed","userId":"u","password":"a\q"}`,
+			`{"actor":{"id":"u","type":"user"},"outcome":"failure","details":{"password":"[REDACTED]"},"redactions":[{"path":"message","rule":"text"}]}`,
+		},
 		"no actor":                 {`{"audit.action":"backup.created"}`, `{"actor":{"type":"system"}}`},
 		"a failed login by nobody": {`{"audit.action":"login_failed"}`, `{"actor":{"type":"anonymous"}}`},
 		"no action":                {`{"note":"x"}`, `{"action":"OTHER","operation":"UNKNOWN","outcome":"unknown","flags":["unknown_action"],"details":{"note":"x"}}`},
@@ -192,6 +203,17 @@ func TestASecretIsStrippedWhereverOTLPCanHoldOne(t *testing.T) {
 	for _, path := range []string{"message", "details.list.0", "details.password.1", "resource.api_key", "scope.attributes.api_key", "scope.name"} {
 		assert.Contains(t, doc, `{"path":"`+path+`",`)
 	}
+}
+
+func TestAResourceIsStrippedWhateverWasListedBefore(t *testing.T) {
+	logs := decodeRecord(t, `{"attributes":[{"key":"password","value":{"stringValue":"STRIPME"}}]}`, "{}", "{}")
+	logs.ResourceLogs().At(0).SetSchemaUrl(`{"password":"x"}`)
+	assert.NotContains(t, documents(t, logs)[0], fixture.Secret)
+}
+
+func TestASmallRequestThatWouldGrowWithoutBoundIsRefused(t *testing.T) {
+	record := `{"` + strings.Repeat("k", 1000) + `":{"password":[` + strings.Repeat("1,", event.MaxListed) + `1]}}`
+	assert.Equal(t, event.ErrTooMuchStored, preparer.Prepare(fixture.Logs(t, fixture.TextBody, slices.Repeat([]string{record}, 30)...)))
 }
 
 func TestARepeatedFieldGivesItsFirstValueAndKeepsAll(t *testing.T) {

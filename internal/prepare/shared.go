@@ -33,13 +33,12 @@ func (w *worker) sharedText(list *event.Event, path, text string) string {
 }
 
 func (w *worker) sharedAttributes(list *event.Event, root string, attributes pcommon.Map) error {
-	repairs, listed := w.arena.Repairs(), len(list.Redactions)
+	repairs := w.arena.Repairs()
 	object, err := otlp.ReadAttributes(&w.arena, attributes)
 	if err != nil {
 		return err
 	}
-	w.stripper.Tree(list, root, object)
-	if w.arena.Repairs() > repairs || len(list.Redactions) > listed {
+	if w.stripper.Tree(list, root, object) || w.arena.Repairs() > repairs {
 		otlp.WriteAttributes(attributes, object)
 	}
 	return nil

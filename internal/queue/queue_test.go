@@ -132,8 +132,8 @@ func TestACrashAtAnyByteKeepsEveryWholeEntry(t *testing.T) {
 		}
 		got, dir, logs := reopen(t, data[:cut], int64(cut%40))
 		assert.True(t, slices.Equal(three[:whole], got), "cut at %d: %q", cut, got)
-		assert.Empty(t, files(t, dir, "*.v1*"))
-		assert.Zero(t, logs.Len())
+		isCut := cut > len(framed(three[:whole]...))
+		assert.Equal(t, []bool{isCut, isCut}, []bool{len(files(t, dir, "*.v1*")) == 1, logs.Len() == 1}, "cut at %d", cut)
 	}
 }
 
@@ -169,6 +169,31 @@ func TestAFileThatVanishesBlocksNothing(t *testing.T) {
 	require.NoError(t, q.Append([]byte("gone")))
 	require.NoError(t, os.Remove(files(t, q.dir, "*.v1")[0]))
 	assert.Empty(t, drain(t, q, 100))
+	require.NoError(t, q.Append([]byte("next")))
+	assert.Equal(t, []string{"next"}, drain(t, q, 100))
+	require.NoError(t, q.Close())
+}
+
+func TestAFileThatCannotBeReadIsKeptAndBlocksNothing(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.MkdirAll(filepath.Join(segmentPath(dir, 1), "not a file"), 0o700))
+	q := open(t, dir, 1<<20)
+	require.NoError(t, q.Append([]byte("next")))
+	assert.Equal(t, []string{"next"}, drain(t, q, 100))
+	require.NoError(t, q.Close())
+	assert.Len(t, files(t, dir, "*"+damagedSuffix), 1)
+}
+
+func TestAFullDiskLeavesNoEmptyFilesAndRecovers(t *testing.T) {
+	if _, err := os.Stat("/dev/full"); err != nil {
+		t.Skip("this system has no /dev/full")
+	}
+	q := open(t, t.TempDir(), 1<<20)
+	for number := range uint64(3) {
+		require.NoError(t, os.Symlink("/dev/full", segmentPath(q.dir, number)))
+		require.ErrorContains(t, q.Append([]byte("refused")), "no space left")
+	}
+	assert.Empty(t, files(t, q.dir, "*.v1*"))
 	require.NoError(t, q.Append([]byte("next")))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())

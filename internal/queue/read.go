@@ -2,6 +2,7 @@ package queue
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+	"syscall"
 	"time"
 
 	"go.uber.org/zap"
@@ -72,6 +74,14 @@ func (q *Queue) Remove() {
 	}
 }
 
+// Keep has the file of the entries that Peek last returned stay on disk once it is delivered, and
+// returns the name that it will have. This takes no space, so it works on a full disk.
+func (q *Queue) Keep() string {
+	s := q.reader.segment
+	s.keepAs = cmp.Or(s.keepAs, s.path+keptSuffix)
+	return s.keepAs
+}
+
 func (q *Queue) oldest() (s *segment, size int64) {
 	q.mu.Lock()
 	defer q.mu.Unlock()
@@ -94,8 +104,8 @@ func (q *Queue) dropFinished(newest bool) {
 	for s := q.takeFinished(); s != nil; s = q.takeFinished() {
 		q.reader.closeFile()
 		var err error
-		if s.damaged {
-			err = os.Rename(s.path, s.path+damagedSuffix)
+		if s.keepAs != "" {
+			err = os.Rename(s.path, s.keepAs)
 		} else {
 			err = os.Remove(s.path)
 		}
@@ -125,7 +135,7 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 			data, err = r.load(s, min(size-s.done, headerBytes+length))
 		}
 	}
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EISDIR) {
 		q.abandon(s, size)
 		return nil, nil
 	}
@@ -153,7 +163,12 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 	}
 	r.peeked = s.done + int64(len(data)-len(rest))
 	if r.peeked == s.done {
-		// The segment ends inside a frame: a crash came before the sync, so it was never acknowledged.
+		// The segment ends inside a frame. A crash before the answer does that, but so does a cut.
+		if s.keepAs == "" {
+			s.keepAs = s.path + damagedSuffix
+			q.logger.Warn("A queue file ends inside a request. After a crash, that request was never acknowledged; "+
+				"otherwise the file was cut. It is kept", zap.String("file", s.keepAs))
+		}
 		r.peeked = size
 	}
 	return entries, nil
@@ -180,7 +195,7 @@ func (r *reader) load(s *segment, length int64) ([]byte, error) {
 	return r.buffer[:n], err
 }
 
-// abandon gives up the rest of a segment that something else removed or shortened.
+// abandon gives up the rest of a segment that is gone, shortened or on a bad sector.
 func (q *Queue) abandon(s *segment, size int64) {
 	q.reportDamage(s)
 	q.reader.peeked = size
@@ -192,9 +207,9 @@ func (q *Queue) abandon(s *segment, size int64) {
 }
 
 func (q *Queue) reportDamage(s *segment) {
-	if !s.damaged {
-		s.damaged = true
+	if s.keepAs == "" {
+		s.keepAs = s.path + damagedSuffix
 		q.logger.Error("A queue file is damaged. What can be read of it is delivered, and the file is kept",
-			zap.String("file", s.path+damagedSuffix))
+			zap.String("file", s.keepAs))
 	}
 }

@@ -25,6 +25,7 @@ const (
 	frameMark     = "\xffAQ\xfe"
 	headerBytes   = 16
 	damagedSuffix = ".damaged"
+	keptSuffix    = ".kept"
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -34,9 +35,10 @@ type segment struct {
 	// size is how much is synced, and sealed says that it will not grow. Queue.mu guards both.
 	size   int64
 	sealed bool
-	// done is how much has been delivered. Only the reader uses it and damaged.
-	done    int64
-	damaged bool
+	// done is how much has been delivered. Only the reader uses it and keepAs.
+	done int64
+	// keepAs, if set, is the name under which the file stays once it is delivered.
+	keepAs string
 }
 
 func segmentPath(dir string, number uint64) string {
@@ -58,7 +60,7 @@ func listSegments(dir string) (segments []*segment, next uint64, err error) {
 		next = max(next, number+1)
 		format, err := strconv.Atoi(suffix)
 		if err != nil {
-			continue // A damaged segment that was set aside.
+			continue // A segment that was set aside.
 		}
 		path := filepath.Join(dir, file.Name())
 		if format != Format {

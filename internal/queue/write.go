@@ -3,6 +3,7 @@ package queue
 import (
 	"bufio"
 	"fmt"
+	"os"
 
 	"github.com/auditcol/auditcol/internal/durable"
 )
@@ -89,6 +90,9 @@ func (q *Queue) commit(buffer *bufio.Writer, group []*pending, size int64) error
 	if err != nil {
 		// After a failed sync, a later one on the same file can succeed without the data.
 		_ = q.file.Truncate(q.active.size) // This only frees space: the reader stops at size.
+		if q.active.size == 0 {
+			q.discardEmpty()
+		}
 		q.seal()
 		return fmt.Errorf("queue: %w", err)
 	}
@@ -115,6 +119,14 @@ func (q *Queue) startSegment() error {
 	defer q.mu.Unlock()
 	q.segments = append(q.segments, q.active)
 	return nil
+}
+
+// discardEmpty keeps a full disk from leaving a file behind for each refused request.
+func (q *Queue) discardEmpty() {
+	_ = os.Remove(q.active.path) // If it stays, it is removed after the next start.
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.segments = q.segments[:len(q.segments)-1]
 }
 
 // seal ends the newest segment. The caller holds fileMu.

@@ -25,6 +25,9 @@ func (s *Stripper) object(n *tree.Node, v verdict) {
 			s.stripKey(n, i)
 			key, rekeyed = key.stricter(s.judge(member.Key)), true
 		}
+		if key.phraseEnd {
+			key = s.withParent(key, member.Key)
+		}
 		own := verdict{key.within(v.secrecy), RuleKey}
 		if v.secrecy == spared || v.secrecy >= secret {
 			own.rule = v.rule
@@ -46,12 +49,26 @@ func (s *Stripper) object(n *tree.Node, v verdict) {
 	}
 }
 
+// withParent judges {"api": {"key": ...}} as it would "api.key".
+func (s *Stripper) withParent(key keyInfo, name string) keyInfo {
+	if len(s.path) == 0 || s.path[len(s.path)-1].Member == nil {
+		return key
+	}
+	parent := s.path[len(s.path)-1].Member.Key
+	s.written = append(append(append(s.written[:0], parent[max(0, len(parent)-maxLabelBytes):]...), '.'), name...)
+	if joined := s.joined.GetBytes(s.written, judgeKey); joined.secrecy == secret {
+		key.secrecy, key.evidence = secret, false
+	}
+	return key
+}
+
 // stripKey strips the key of a member: maps are sometimes keyed by a token or a URL.
 func (s *Stripper) stripKey(object *tree.Node, index int) {
 	member := object.Kids[index]
 	rule := s.scan.scan(member.Key)[0].rule
 	// It is listed afterwards: the path holds the secret until the key is replaced.
 	member.Key, s.held.rekeyed = s.quietly(member.Key), true
+	s.edits++
 
 	s.path = append(s.path, tree.StepTo(object, index))
 	s.list(rule)
@@ -75,14 +92,14 @@ func (p pairing) secrecyOf(role pairRole) secrecy {
 }
 
 func (s *Stripper) pairing(object *tree.Node, keys []keyInfo) pairing {
-	named, hasName := open, false
+	named, namesField := open, false
 	for i, member := range object.Kids {
 		if keys[i].role == nameRole {
-			named, hasName = max(named, s.named(member)), true
+			named, namesField = max(named, s.named(member)), namesField || keys[i].namesField
 		}
 	}
-	if !hasName && len(s.path) == 0 {
-		return pairing{values: s.subjectSecrecy()}
+	if !namesField && len(s.path) == 0 {
+		return pairing{values: max(named, s.subjectSecrecy()), ends: named}
 	}
 	return pairing{values: named, ends: named}
 }
@@ -124,10 +141,10 @@ func (s *Stripper) quietly(text string) string {
 func (s *Stripper) content(owner, member *tree.Node, own verdict) verdict {
 	prefix, isData := cutData(member.Key)
 	switch {
-	case isData && (s.subject.isSecret || owner.Get(prefix+"kind").AsText() == "Secret"):
+	case isData && (s.subject.isKubernetesSecret || owner.Get(prefix+"kind").AsText() == "Secret"):
 		return verdict{sealed, RuleContent}
-	case s.subject.isSecret && own.secrecy < secret && (len(s.path) == 0 || !strings.EqualFold(member.Key, "key")):
-		return verdict{secret, RuleContent}
+	case s.subject.isSecret && own.secrecy < scalarSecret && (len(s.path) == 0 || !strings.EqualFold(member.Key, "key")):
+		return verdict{scalarSecret, RuleContent}
 	}
 	return own
 }

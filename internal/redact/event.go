@@ -1,6 +1,7 @@
 package redact
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -10,18 +11,24 @@ import (
 // subject is what an event is about. A bare "newValue" is a secret if the subject is one.
 type subject struct {
 	// isSecret says that the target's type is a kind of secret, such as API_KEY.
-	isSecret bool
+	isSecret           bool
+	isKubernetesSecret bool
 	// names may name a secret: the target's name and id, and the noun of the operation.
-	names [3]string
+	// Most events never need them judged.
+	names   [3]string
+	judged  bool
+	secrecy secrecy
 }
 
 func (s *Stripper) subjectSecrecy() secrecy {
-	for _, name := range s.subject.names {
-		if s.subject.isSecret || s.judge(name).secrecy > likely {
-			return secret
+	about := &s.subject
+	if !about.judged {
+		about.judged = true
+		if about.isSecret || slices.ContainsFunc(about.names[:], func(name string) bool { return s.scan.judge(name).secrecy > likely }) {
+			about.secrecy = secret
 		}
 	}
-	return open
+	return about.secrecy
 }
 
 // Fields strips e's text fields and groups.
@@ -42,11 +49,12 @@ func (s *Stripper) Payload(e *event.Event, payload event.Payload) {
 	if n == nil {
 		return
 	}
-	operation := e.Text[event.Operation]
+	operation, targetType := e.Text[event.Operation], e.Text[event.TargetType]
 	noun := operation[:max(0, strings.LastIndexByte(operation, '_'))]
 	s.subject = subject{
-		isSecret: s.judge(e.Text[event.TargetType]).secrecy == secret,
-		names:    [...]string{e.Text[event.TargetName], e.Text[event.TargetID], noun},
+		isSecret:           s.judge(targetType).secrecy == secret,
+		isKubernetesSecret: targetType == "SECRETS" || targetType == "SECRET",
+		names:              [...]string{e.Text[event.TargetName], e.Text[event.TargetID], noun},
 	}
 	var v verdict
 	if n.Kind != tree.Object && payload != event.Changes {

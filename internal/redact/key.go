@@ -37,15 +37,16 @@ const (
 
 // keyInfo is all that is worked out from a key.
 type keyInfo struct {
-	secrecy   secrecy
-	role      pairRole
-	evidence  bool // names a fact about a secret
-	chosen    bool // names a secret that a person picked
-	cookie    bool
-	content   bool // is, or is flattened from, a member that can hold its owner's secret
-	vaultID   bool // secret_id: a credential in Vault, the name of one elsewhere
-	phraseEnd bool
-	inQuery   bool
+	secrecy    secrecy
+	role       pairRole
+	evidence   bool // names a fact about a secret
+	chosen     bool // names a secret that a person picked
+	cookie     bool
+	content    bool // is, or is flattened from, a member that can hold its owner's secret
+	namesField bool // is exactly a word such as "field", and not one of the many keys that end in "name"
+	vaultID    bool // secret_id: a credential in Vault, the name of one elsewhere
+	phraseEnd  bool
+	inQuery    bool
 	// holdsSecret says that the key's own text must be stripped. Only Stripper.judge sets it.
 	holdsSecret bool
 }
@@ -83,15 +84,17 @@ func judgeKey(key string) keyInfo {
 	}
 	last, whole := list[len(list)-1], strings.Join(list, "")
 	info := keyInfo{
-		role:      roleOf(last, len(list) == 1 || endsPart[len(list)-2]),
-		evidence:  evidence[last],
-		cookie:    last == "cookie",
-		content:   content || whole == "key",
-		vaultID:   whole == "secretid",
-		phraseEnd: phraseEnds[whole],
-		inQuery:   querySecrets[whole],
+		role:       roleOf(last, len(list) == 1 || endsPart[len(list)-2]),
+		evidence:   evidence[last],
+		cookie:     last == "cookie",
+		content:    content || whole == "key",
+		namesField: len(list) == 1 && pairNames[last] && last != "name",
+		vaultID:    whole == "secretid",
+		phraseEnd:  phraseEnds[whole],
+		inQuery:    querySecrets[whole],
 	}
-	if endsWithPhrase(list, knownSecrets) {
+	// ThingsBoard's credentialsId is the token itself, but the id of "credentials" is only an id.
+	if endsWithPhrase(list, knownSecrets) && !strings.HasSuffix(strings.ToLower(key), "credentials.id") {
 		info.secrecy, info.evidence = secret, false
 		return info
 	}

@@ -41,9 +41,11 @@ type verdict struct {
 
 // Stripper strips one value at a time. It is not safe for concurrent use.
 type Stripper struct {
-	arena *tree.Arena
-	scan  textScan
-	keys  words.Memo[keyInfo]
+	arena  *tree.Arena
+	scan   textScan
+	keys   words.Memo[keyInfo]
+	joined words.Memo[keyInfo] // a key together with its parent's
+	edits  int
 	// into is the event that lists what is stripped, or nil.
 	into    *event.Event
 	subject subject
@@ -57,10 +59,13 @@ type Stripper struct {
 // New returns a Stripper for trees that were made by arena.
 func New(arena *tree.Arena) *Stripper { return &Stripper{arena: arena} }
 
-// Tree strips n in place, and lists each secret in e under a path that starts with root.
-func (s *Stripper) Tree(e *event.Event, root string, n *tree.Node) {
+// Tree strips n in place, lists each secret in e under a path that starts with root, and
+// reports whether it found any.
+func (s *Stripper) Tree(e *event.Event, root string, n *tree.Node) bool {
+	edits := s.edits
 	s.subject = subject{}
 	s.start(e, root, n, verdict{})
+	return s.edits > edits
 }
 
 // Text returns text without its secrets, and lists them in e under the given path.
@@ -125,6 +130,7 @@ func (s *Stripper) scalar(n *tree.Node, v verdict) {
 	}
 	if text != n.Text {
 		n.Kind, n.Text = tree.String, text
+		s.edits++
 		s.held.edit(n)
 	}
 }

@@ -87,6 +87,7 @@ var structures = []string{
 	`{"args":["--password","«x»","--host","db","--token","--verbose"]}`,
 	`{"kind":"Secret","metadata":{"name":"db"},"data":{"username":"«x»","url":"«y»"}}`,
 	`{"object.kind":"Secret","object.data.url":"«x»","other.data.url":"u"}`,
+	`{"api":{"key":"«x»"},"session":{"id":"«y»","user":"u"},"card":{"number":"«1»"},"credentials":{"id":"c"},"map":{"key":"k"}}`,
 	`{"kind":"ConfigMap","data":{"username":"bob"}}`,
 	`{"secret_id":"«5b0f6c52-0000-4000-8000-000000000001»","accessKey":"` + "AKIA" + `IOSFODNN7EXAMPLE"}`,
 	`{"held":"{ \"z\" : 1.10, \"password\" : \"«x»\",\n\"a\": \"\\u00e9\" }"}`,
@@ -120,7 +121,7 @@ func TestARedactionNamesItsPathAndRuleAndNoSecret(t *testing.T) {
 }
 
 func TestABareValueIsStrippedWhenTheEventIsAboutASecret(t *testing.T) {
-	const change = `{"newValue":"«y»","note":"n","oldValue":"«x»"}`
+	const change = `{"newValue":"«y»","oldValue":"«x»","thread.name":"main"}`
 	for field, text := range map[event.Field]string{
 		event.TargetName: "SmtpPassword", event.TargetID: "mail.api_key", event.TargetType: "SECRET", event.Operation: "PASSWORD_CHANGED",
 	} {
@@ -129,6 +130,9 @@ func TestABareValueIsStrippedWhenTheEventIsAboutASecret(t *testing.T) {
 		assert.Equal(t, kept(change), stripDetails(t, &e, sent(change)), text)
 	}
 	assert.Equal(t, sent(change), stripDetails(t, &event.Event{}, sent(change)))
+
+	const other = `{"data":{"ticket":"T-1"},"field":"title","newValue":"b"}`
+	assert.JSONEq(t, other, stripDetails(t, &event.Event{Text: [event.FieldCount]string{event.TargetType: "API_KEY"}}, other))
 
 	const patch = `{"request":{"data":{"name":"«x»"}}}`
 	assert.Equal(t, kept(patch), stripDetails(t, &event.Event{Text: [event.FieldCount]string{event.TargetType: "SECRETS"}}, sent(patch)))
@@ -156,6 +160,8 @@ var texts = []string{
 	`password= user=bob`,
 	`postgres://app:«s3cret»@db:5432/app?sslmode=disable`,
 	`redis://:«p@ss/w#rd»@cache:6379/0 and amqp://u:«x»@mq`,
+	`postgres://u:«12345#x»@db/app`,
+	`https://u:«x»@example.com/@scope/pkg docker://nginx:1.25@sha256:abc postgres://db:5432/app?user=a@b`,
 	`mongodb://u:«123»@a:27017,b:27017/db`,
 	`jdbc:mysql://db:3306/app?user=app&password=«a;b»&ssl=true`,
 	`jdbc:oracle:thin:scott/«tiger»@db:1521:orcl`,

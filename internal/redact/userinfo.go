@@ -18,16 +18,23 @@ func (t *textScan) urlPassword(start int) bool {
 		window = window[:from+next]
 	}
 	window = window[:urlEnds.seek(window, from)]
-	port := digits.span(window, from)
-	if port > from && port-from <= 5 && strings.IndexByte("/?#;,", byteAt(window, port)) >= 0 {
-		return false
-	}
 	first := indexFrom(window, from, "@")
-	if first == len(window) {
+	if first == len(window) || strings.HasPrefix(window[first:], "@sha256:") {
 		return false
 	}
-	to := strings.LastIndexByte(window[:indexFrom(window, first, "=")], '@')
-	return t.found(from, to, RuleConnectionString)
+	// The path of a web address may hold an "@" of its own. That of a database hardly does.
+	scheme := t.text[:start-len("://")]
+	isWeb := strings.HasSuffix(scheme, "http") || strings.HasSuffix(scheme, "https")
+	port := digits.span(window, from)
+	if port > from && port-from <= 5 && strings.IndexByte("/?#;,", window[port]) >= 0 &&
+		(isWeb || strings.ContainsAny(window[port:first], "/=")) {
+		return false
+	}
+	hostEnds := "="
+	if isWeb {
+		hostEnds = "/?#"
+	}
+	return t.found(from, strings.LastIndexByte(window[:indexFrom(window, first, hostEnds)], '@'), RuleConnectionString)
 }
 
 // oraclePassword looks for jdbc:oracle:thin:user/password@host, given the place after the driver.

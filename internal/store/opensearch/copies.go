@@ -26,7 +26,7 @@ func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) 
 	if err != nil {
 		return nil, err
 	}
-	isStray, err := s.findStrays(ctx, items, now)
+	isStray, err := s.findStrays(ctx, items, indexes, now)
 	if err != nil {
 		return nil, err
 	}

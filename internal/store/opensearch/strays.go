@@ -42,7 +42,7 @@ func (s *strays) wentLatelyTo(index string, now time.Time) bool {
 }
 
 // findStrays says of each item whether a copy of it may be in the index of an arrival.
-func (s *Store) findStrays(ctx context.Context, items []item, now time.Time) ([]bool, error) {
+func (s *Store) findStrays(ctx context.Context, items []item, indexes []index, now time.Time) ([]bool, error) {
 	known := &s.strays
 	known.mu.Lock()
 	defer known.mu.Unlock()
@@ -57,17 +57,24 @@ func (s *Store) findStrays(ctx context.Context, items []item, now time.Time) ([]
 	for _, item := range items {
 		if when := item.ID.Time(); !item.Partition.Covers(when) {
 			known.indexes[item.index] = now
-			if when.After(item.Partition.End()) && when.Before(now.Add(2*retention.MaxAhead)) {
+			if !when.Before(item.Partition.End()) && when.Before(now.Add(2*retention.MaxAhead)) {
 				known.ownDays[when.Truncate(day)] = now
 			}
 		}
 	}
+	classes := map[string]bool{}
+	for _, index := range indexes {
+		classes[index.partition.Class] = true
+	}
+	delete(classes, "")
 	isStray := make([]bool, len(items))
 	for i, item := range items {
 		when := item.ID.Time()
 		_, ownDay := known.ownDays[when.Truncate(day)]
-		isStray[i] = !item.Partition.Covers(when) || when.After(now.Add(retention.MaxAhead-nearLimit)) ||
-			ownDay || known.skewedDays[when.Truncate(day)]
+		mayHaveBeenEarly := when.After(now.Add(retention.MaxAhead-nearLimit)) || ownDay || known.skewedDays[when.Truncate(day)]
+		// Under another class, whose retention is a day at the least, it may have been backfill.
+		mayHaveBeenLate := len(classes) > 1 && !when.After(now.Add(-day))
+		isStray[i] = !item.Partition.Covers(when) || mayHaveBeenEarly || mayHaveBeenLate
 	}
 	return isStray, nil
 }
