@@ -102,6 +102,9 @@ var (
 	FlagList   = Name{"flags", "audit.flags"}
 )
 
+// RankAttribute carries Event.Rank. It is not stored.
+const RankAttribute = "audit.rank"
+
 // The names that only a stored document has.
 const (
 	StoredID        = "id"
@@ -154,6 +157,8 @@ type Event struct {
 	Flags      Flags
 	Resource   *tree.Node
 	Scope      *tree.Node
+	// Rank is how many identical events its sender sent in earlier requests.
+	Rank uint64
 }
 
 // Reset empties the event and keeps its memory.

@@ -74,7 +74,7 @@ func (enc *Encoder) id(e *Event, arrival time.Time) ID {
 
 	sum := sha256.Sum256(input)
 	if e.Text[RecordID] == "" {
-		sum = enc.ranked(sum)
+		sum = enc.ranked(sum, e.Rank)
 	}
 	copy(id[idTimeBytes:], sum[:])
 	return id
@@ -95,11 +95,11 @@ func (enc *Encoder) appendEnvelope(input []byte, e *Event) []byte {
 }
 
 // ranked tells apart the identical records of one request.
-func (enc *Encoder) ranked(sum [sha256.Size]byte) [sha256.Size]byte {
+func (enc *Encoder) ranked(sum [sha256.Size]byte, earlier uint64) [sha256.Size]byte {
 	if enc.twins == nil {
 		enc.twins = map[[sha256.Size]byte]uint64{}
 	}
-	rank := enc.twins[sum]
+	rank := earlier + enc.twins[sum]
 	enc.twins[sum]++
 	if rank == 0 {
 		return sum

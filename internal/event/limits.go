@@ -40,10 +40,26 @@ func (p Payload) Limits() tree.Limits {
 type Refusal struct {
 	// TooLarge says that the fault is size, so that smaller requests may be taken.
 	TooLarge bool
-	Reason   string
+	// Line is the line of plain input at fault, or 0.
+	Line   int
+	Reason string
 }
 
-func (r *Refusal) Error() string { return r.Reason }
+func (r *Refusal) Error() string {
+	if r.Line > 0 {
+		return fmt.Sprintf("line %d: %s", r.Line, r.Reason)
+	}
+	return r.Reason
+}
+
+// AtLine returns err with its line set, if it is a refusal.
+func AtLine(err error, line int) error {
+	refusal, ok := errors.AsType[*Refusal](err)
+	if !ok {
+		return err
+	}
+	return &Refusal{TooLarge: refusal.TooLarge, Line: line, Reason: refusal.Reason}
+}
 
 // The refusals for input past a limit.
 var (

@@ -2,7 +2,10 @@ package normalize
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/tree"
@@ -19,7 +22,7 @@ func (n *Normalizer) apply(steps []step) error {
 			continue
 		}
 		value := n.at(s.from)
-		if value == nil || value.Marked || n.skips(s) {
+		if value == nil || (value.Marked && !s.keep) || n.skips(s) {
 			continue
 		}
 		if used := n.isBlank(value) || n.take(s, value); used && !s.keep {
@@ -30,78 +33,121 @@ func (n *Normalizer) apply(steps []step) error {
 }
 
 func (n *Normalizer) skips(s *step) bool {
-	if s.soleUser && n.actorNamed {
-		id := TextOf(n.at(n.plan.userID))
-		return id == "" || id != n.event.Text[event.ActorID]
+	text := &n.event.Text
+	switch {
+	case s.keep && ((s.kind == textStep && text[s.field] != "") || (s.kind == readsAsStep && n.hints.ReadsAs != "")):
+		return true // It could change nothing, so its patterns need not run.
+	case s.SoleUser && n.actorNamed && (text[event.ActorID] == "" || TextOf(n.at(n.plan.userID)) != text[event.ActorID]):
+		return true
+	case s.OnFailure && !failed(text[event.Outcome]):
+		return true
+	case s.Type != "" && text[event.TargetType] != "" && !strings.EqualFold(text[event.TargetType], s.Type):
+		return true
 	}
-	return s.onFailure && !failed(n.event.Text[event.Outcome])
+	return !n.holds(s.when)
 }
 
 func (n *Normalizer) isBlank(value *tree.Node) bool {
-	return value.Kind == tree.Null || (value.Kind == tree.String && (value.Text == "" || value.Text == n.noID))
+	return value.Kind == tree.Null || (value.Kind == tree.String && (value.Text == "" || slices.Contains(n.noValue, value.Text)))
 }
 
 // take reads a value into the event, and reports whether the event now holds all that it says.
 func (n *Normalizer) take(s *step, value *tree.Node) bool {
-	switch s.kind {
-	case dropStep:
-		return value.Text == s.is
-	case groupStep:
-		return eachText(value, func(group string) bool {
-			if group != n.noID {
-				n.event.Groups = append(n.event.Groups, group)
-			}
-			return true
-		})
-	case flagStep:
+	switch {
+	case s.kind == flagStep:
 		return eachText(value, func(name string) bool {
 			n.event.Flags |= event.SentFlag(name)
 			return event.SentFlag(name) != 0
 		})
-	case redactionStep:
+	case s.kind == redactionStep:
 		list, err := readPayload(n.arena, value, event.TextLimits)
 		return err == nil && list != nil && n.event.ReadRedactions(list)
-	case outcomeStep:
-		return n.takeOutcome(s, value) && !value.Repeated
-	case timeStep:
-		return n.takeTime(s, value) && !value.Repeated
-	default:
-		return n.takeText(s, value)
+	case s.kind == groupStep && s.pattern == nil && s.Value == "":
+		return eachText(value, func(group string) bool { return n.addGroup(s, group) })
 	}
-}
 
-func (n *Normalizer) takeText(s *step, value *tree.Node) bool {
-	text := TextOf(value)
-	if s.first && value.Kind == tree.Array && len(value.Kids) > 0 {
-		text = value.Kids[0].AsText()
-	}
-	if text == "" {
+	text, found := n.read(s, value)
+	if !found {
 		return false
 	}
-	if parent := TextOf(n.at(s.under)); parent != "" {
+	agrees := !slices.ContainsFunc(value.Kids, func(kid *tree.Node) bool { return kid.Text != text })
+	switch s.kind {
+	case textStep:
+		return n.takeText(s, text) && agrees
+	case outcomeStep:
+		read, field := n.outcomes.Get(text, readOutcome), &n.event.Text[event.Outcome]
+		*field = cmp.Or(*field, read.outcome, s.Otherwise)
+		return read.whole && *field == read.outcome && agrees
+	case timeStep:
+		return n.takeTime(s, text) && agrees
+	case readsAsStep:
+		n.hints.ReadsAs = text
+	case groupStep:
+		n.addGroup(s, text)
+	case rankStep:
+		rank, err := strconv.ParseUint(text, 10, 32)
+		if err != nil || !agrees {
+			return false
+		}
+		n.event.Rank = rank
+	default:
+	}
+	return agrees
+}
+
+// read returns the text that a row takes from a value.
+func (n *Normalizer) read(s *step, value *tree.Node) (text string, found bool) {
+	switch {
+	case s.pattern != nil:
+		if text, found = firstMatch(value, s.pattern); !found {
+			return "", false
+		}
+	case s.kind == outcomeStep || s.kind == readsAsStep:
+		text = scalarText(value)
+	default:
+		text = TextOf(value)
+	}
+	if s.Value != "" {
+		return s.Value, true
+	}
+	if s.Singular {
+		text = n.singulars.Get(text, singularName)
+	}
+	if parent := TextOf(n.at(s.under)); parent != "" && text != "" {
 		text = parent + "/" + text
 	}
-	field := &n.event.Text[s.field]
-	if *field == "" {
-		*field = text
-		n.actorNamed = n.actorNamed || (!s.soleUser && (s.field == event.ActorID || s.field == event.ActorName))
-	}
-	return *field == text && !slices.ContainsFunc(value.Kids, func(kid *tree.Node) bool { return kid.AsText() != text })
+	return text, text != "" || s.kind == dropStep
 }
 
-func (n *Normalizer) takeOutcome(s *step, value *tree.Node) bool {
-	text := TextOf(value)
-	if value.Kind == tree.Bool {
-		text = value.Text
+func (n *Normalizer) addGroup(s *step, group string) bool {
+	if !slices.Contains(n.noValue, group) {
+		n.event.Groups, n.hints.GroupSources = append(n.event.Groups, group), append(n.hints.GroupSources, s.From)
 	}
-	read, field := n.outcomes.Get(text, readOutcome), &n.event.Text[event.Outcome]
-	*field = cmp.Or(*field, read.outcome, s.otherwise)
-	return read.whole && *field == read.outcome
+	return true
 }
 
-func (n *Normalizer) takeTime(s *step, value *tree.Node) bool {
-	when, ok := readTime(TextOf(value), s.unit)
-	n.badTime = n.badTime || !ok
+func (n *Normalizer) takeText(s *step, text string) bool {
+	fields := &n.event.Text
+	// The next collector would read such a message as the record itself.
+	if s.field == event.Message && tree.Opens(text) == '{' {
+		return false
+	}
+	if fields[s.field] == "" {
+		fields[s.field] = text
+		fields[event.TargetType] = cmp.Or(fields[event.TargetType], s.Type)
+		if s.Value == "" {
+			n.hints.Sources[s.field] = s.From
+		}
+		n.actorNamed = n.actorNamed || (!s.SoleUser && (s.field == event.ActorID || s.field == event.ActorName))
+	}
+	return fields[s.field] == text
+}
+
+func (n *Normalizer) takeTime(s *step, text string) bool {
+	when, ok := readTime(text, s.unit)
+	if !ok && n.badTime == "" {
+		n.badTime = s.From
+	}
 	if ok && !n.hasTime {
 		n.event.Time, n.hasTime = when, true
 	}
@@ -110,7 +156,7 @@ func (n *Normalizer) takeTime(s *step, value *tree.Node) bool {
 
 func (n *Normalizer) takePayload(s *step) error {
 	value, field := n.at(s.from), &n.event.Payload[s.payload]
-	if s.payload != event.Details && *field != nil {
+	if (value == nil && len(n.flattened) == 0) || (s.payload != event.Details && *field != nil) || n.skips(s) {
 		return nil
 	}
 	if value != nil && !value.Marked {
@@ -121,7 +167,7 @@ func (n *Normalizer) takePayload(s *step) error {
 		if s.payload == event.Changes && payload != nil && !event.IsChanges(payload) {
 			return nil
 		}
-		value.Marked, *field = true, payload
+		value.Marked, *field = !s.keep || s.payload == event.Details, payload
 	}
 	switch {
 	case s.payload == event.Details:
@@ -134,10 +180,36 @@ func (n *Normalizer) takePayload(s *step) error {
 
 // TextOf returns a value as text. Of a key that was sent more than once, the first value counts.
 func TextOf(value *tree.Node) string {
-	if value != nil && value.Repeated {
+	if value != nil && value.Repeated && len(value.Kids) > 0 {
 		value = value.Kids[0]
 	}
 	return value.AsText()
+}
+
+// scalarText is TextOf that also takes a boolean, and the first element of any list.
+func scalarText(value *tree.Node) string {
+	if value != nil && value.Kind == tree.Array && len(value.Kids) > 0 {
+		value = value.Kids[0]
+	}
+	if value != nil && value.Kind == tree.Bool {
+		return value.Text
+	}
+	return value.AsText()
+}
+
+// firstMatch returns the match of a pattern, or its first group, in a value or in any element of a list.
+func firstMatch(value *tree.Node, pattern *regexp.Regexp) (text string, found bool) {
+	values := []*tree.Node{value}
+	if value != nil && value.Kind == tree.Array && !value.Repeated && len(value.Kids) > 0 {
+		values = value.Kids
+	}
+	for _, value := range values {
+		if text = scalarText(value); pattern.MatchString(text) {
+			match := pattern.FindStringSubmatch(text)
+			return match[min(1, len(match)-1)], true
+		}
+	}
+	return "", false
 }
 
 // eachText calls use for a text or for each text in a list, and reports whether all of it was used.

@@ -20,23 +20,24 @@ const (
 // Derive fills in what follows from the fields that Map set: the verb, the operation, the
 // category, the outcome and the actor's type. Those fields must be stripped by now, since
 // their words are copied.
-func (n *Normalizer) Derive(e *event.Event, hints Hints) {
+func (n *Normalizer) Derive(e *event.Event, hints *Hints) {
 	text := &e.Text
 	text[event.OriginalAction] = cmp.Or(text[event.OriginalAction], text[event.EventName])
 	text[event.TargetType] = n.codes.Get(text[event.TargetType], words.UpperSnake)
-	m := n.understand(text[event.OriginalAction], text[event.TargetType])
-
-	e.Flags &^= event.UnknownAction
-	if !m.known {
-		e.Flags |= event.UnknownAction
+	m, stated := n.meaningOf(e, hints)
+	if !stated {
+		if e.Flags &^= event.UnknownAction; !m.known {
+			e.Flags |= event.UnknownAction
+		}
 	}
-	if hints.incompleteWithoutBefore && m.verb == update && e.Payload[event.Before] == nil && e.Payload[event.After] != nil {
+	if hints.flagMissingBefore && m.verb == update && e.Payload[event.Before] == nil && e.Payload[event.After] != nil {
 		e.Flags |= event.Incomplete
 	}
 
 	text[event.Outcome] = cmp.Or(text[event.Outcome], m.outcome, impliedOutcome(e, m, hints))
 	failedLogin := m.verb == login && (failed(text[event.Outcome]) || failed(m.outcome))
 	switch {
+	case m.operation != login:
 	case failedLogin:
 		m.operation = "LOGIN_FAILURE"
 	case m.verb == login && text[event.Outcome] == event.Success:
@@ -48,11 +49,32 @@ func (n *Normalizer) Derive(e *event.Event, hints Hints) {
 	text[event.ActorType] = actorType(e, m.verb == login)
 }
 
+// meaningOf takes a configured spelling first. Then it takes a verb and an operation that the
+// record states, since the collector before this one may have known more; then the grammar.
+func (n *Normalizer) meaningOf(e *event.Event, hints *Hints) (m meaning, stated bool) {
+	text := &e.Text
+	m = n.understand(text[event.OriginalAction], text[event.TargetType])
+	switch operation := text[event.Operation]; {
+	case m.configured:
+	case operation != "" && IsVerb(text[event.Action]) && operation == n.codes.Get(operation, words.UpperSnake):
+		if text[event.Action] != m.verb {
+			m = n.understand(operation, "")
+		}
+		m.verb, m.operation, stated = text[event.Action], operation, true
+	case hints.ReadsAs != "":
+		m = n.understand(hints.ReadsAs, text[event.TargetType])
+		if !m.known {
+			m.operation = cmp.Or(n.codes.Get(tree.Clip(text[event.OriginalAction], maxActionBytes), words.UpperSnake), m.operation)
+		}
+	}
+	return m, stated
+}
+
 func (n *Normalizer) understand(action, targetType string) meaning {
 	n.lookup = append(append(append(n.lookup[:0], targetType...), ' '), action...)
 	return n.meanings.GetBytes(n.lookup, func(both string) meaning {
 		targetType, action, _ := strings.Cut(both, " ")
-		return understand(action, targetType)
+		return n.plan.meaningOf(action, targetType)
 	})
 }
 
@@ -66,7 +88,7 @@ func (n *Normalizer) setDerived(e *event.Event, field event.Field, value string)
 
 func failed(outcome string) bool { return outcome == event.Failure || outcome == event.Error }
 
-func impliedOutcome(e *event.Event, m meaning, hints Hints) string {
+func impliedOutcome(e *event.Event, m meaning, hints *Hints) string {
 	switch {
 	case hints.outcome != "" && e.Text[event.Reason] == "":
 		return hints.outcome

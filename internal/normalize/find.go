@@ -11,10 +11,11 @@ import (
 // finder finds a plan's paths in one record. A value that is used gets Marked, and prune removes it.
 type finder struct {
 	arena   *tree.Arena
-	plan    *plan
+	plan    *Plan
 	matches []words.Memo[match] // by the slot of the object that has the key
 
 	found     []*tree.Node // by slot
+	passed    []bool       // by slot: a flattened key goes through it
 	flattened []flattened
 	visited   []*tree.Node // children before their parents
 	parsed    []parsedText
@@ -32,14 +33,15 @@ type parsedText struct {
 	text string
 }
 
-func newFinder(arena *tree.Arena, p *plan) finder {
-	return finder{arena: arena, plan: p, matches: make([]words.Memo[match], p.slots), found: make([]*tree.Node, p.slots)}
+func newFinder(arena *tree.Arena, p *Plan) finder {
+	return finder{arena: arena, plan: p, matches: make([]words.Memo[match], p.count+1), found: make([]*tree.Node, p.count+1), passed: make([]bool, p.count+1)}
 }
 
 func (f *finder) find(record *tree.Node) {
 	clear(f.found)
+	clear(f.passed)
 	f.flattened, f.visited, f.parsed = f.flattened[:0], f.visited[:0], f.parsed[:0]
-	f.visit(record, f.plan.root)
+	f.visit(record, &f.plan.root)
 }
 
 func (f *finder) visit(n *tree.Node, at *slot) {
@@ -50,6 +52,9 @@ func (f *finder) visit(n *tree.Node, at *slot) {
 		}
 	}
 	if n.Kind != tree.Object && !n.Repeated {
+		if first := at.children[firstElement]; first != nil && len(n.Kids) > 0 {
+			f.reach(n.Kids[0], first)
+		}
 		return
 	}
 	for _, member := range n.Kids {
@@ -61,17 +66,29 @@ func (f *finder) visit(n *tree.Node, at *slot) {
 		if m.payload != nil {
 			f.flattened = append(f.flattened, flattened{m, member})
 		}
-		if m.slot == nil {
-			continue
+		for _, parent := range m.parents {
+			f.passed[parent.index] = true
 		}
-		if first := f.found[m.slot.index]; first == nil || first.Kind == tree.Null {
-			f.found[m.slot.index] = member
-		}
-		if m.slot.children != nil {
-			f.visit(member, m.slot)
+		if m.slot != nil {
+			f.reach(member, m.slot)
 		}
 	}
 	f.visited = append(f.visited, n)
+}
+
+func (f *finder) reach(n *tree.Node, at *slot) {
+	if first := f.found[at.index]; first == nil || first.Kind == tree.Null {
+		f.found[at.index] = n
+	}
+	if at.children != nil {
+		f.visit(n, at)
+	}
+}
+
+// has reports whether a path leads to something other than null or empty text, nested or flattened.
+func (f *finder) has(s *slot) bool {
+	n := f.at(s)
+	return f.passed[s.index] || (n != nil && (n.IsContainer() || n.Text != ""))
 }
 
 // at returns the value at a slot, or nil.
@@ -116,7 +133,7 @@ func (f *finder) prune() {
 	}
 }
 
-// restore puts back the strings that find parsed, as they were sent.
+// restore puts back, as they were sent, the strings that find parsed and that were not used up.
 func (f *finder) restore() {
 	for _, p := range f.parsed {
 		if !p.node.Marked {

@@ -2,6 +2,7 @@ package normalize
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -19,6 +20,8 @@ type meaning struct {
 	// outcome is the outcome that the words state, if they state one.
 	outcome string
 	known   bool
+	// configured says that it comes from a Spelling.
+	configured bool
 }
 
 // sentence is an action's words, taken apart.
@@ -38,7 +41,7 @@ func understand(action, targetType string) meaning {
 	if known, found := verblessCodes[whole]; found {
 		return known
 	}
-	s := takeApart(joinPhrases(all))
+	s := takeApart(joinPhrases(words.Split(withoutNamespace(action))))
 	at := s.findVerb(strings.ContainsAny(action, ".:/"))
 	if at < 0 {
 		return meaning{verb: other, operation: cmp.Or(whole, "UNKNOWN"), category: other, outcome: s.outcome}
@@ -61,12 +64,32 @@ func understand(action, targetType string) meaning {
 	if len(noun) > 0 && outcomeWords[noun[0]] == event.Failure && at > 0 && (spelled.tense != past || at == 1) {
 		noun, s.outcome = noun[1:], event.Failure
 	}
+	if v.code == create && len(noun) > 1 && noun[0] == "new" {
+		noun = noun[1:]
+	}
 	m := name(v, nounOf(noun, words.Split(tree.Clip(targetType, maxActionBytes))))
 	m.outcome = s.outcome
 	if s.requested {
 		m.operation += "_REQUESTED"
 	}
 	return m
+}
+
+var (
+	// A method is the whole action, whatever package or service stands before it: "iam:CreateUser".
+	methodName = regexp.MustCompile(`[.:/]([A-Z][a-z]+)[A-Z]\w*$`)
+	// An API's version ends the name of its package: "billing.v1.invoice.deleted".
+	apiVersion = regexp.MustCompile(`(?:^|[._:/])[vV]\d+(?:(?:alpha|beta)\d*)?[._:/](.+[._:/].+)`)
+)
+
+func withoutNamespace(action string) string {
+	if match := methodName.FindStringSubmatch(action); match != nil && spellings[strings.ToLower(match[1])].verb != nil {
+		return match[0][1:]
+	}
+	if match := apiVersion.FindStringSubmatch(action); match != nil {
+		return match[1]
+	}
+	return action
 }
 
 // joinPhrases makes one word of a verb and its particle: "signed", "in".
@@ -77,6 +100,9 @@ func joinPhrases(list []string) []string {
 		if i+1 < len(list) && spellings[word+"_"+list[i+1]].verb != nil {
 			i++
 			word += "_" + list[i]
+		} else if i+1 < len(list) && (word == "un" || word == "de" || word == "re") && spellings[word+list[i+1]].verb != nil {
+			i++
+			word += list[i]
 		}
 		if !fillers[word] {
 			joined = append(joined, word)
@@ -95,8 +121,14 @@ func takeApart(list []string) sentence {
 	if len(list) > 2 && list[1] == "to" && outcomeWords[list[0]] != "" { // "failed to delete"
 		s.outcome, list = outcomeWords[list[0]], list[2:]
 	}
-	if at := slices.Index(list, "not"); at >= 0 {
+	if at := slices.IndexFunc(list, func(word string) bool { return negations[word] }); at >= 0 {
 		s.outcome, list = event.Failure, slices.Delete(list, at, at+1)
+		if at < len(list) && list[at] == "to" {
+			list = slices.Delete(list, at, at+1)
+		}
+	}
+	if at := slices.Index(list, "successfully"); at >= 0 {
+		s.outcome, list = cmp.Or(s.outcome, event.Success), slices.Delete(list, at, at+1)
 	}
 	sawVerb := false
 	for at, word := range list {

@@ -19,7 +19,7 @@ func normalized(t *testing.T, record string) *event.Event {
 	attributes, err := arena.Parse(record, event.TextLimits)
 	require.NoError(t, err)
 	var e event.Event
-	n := New(&arena)
+	n := New(BuiltIn(), &arena)
 	hints, err := n.Map(&e, attributes, nil)
 	require.NoError(t, err)
 	n.Derive(&e, hints)
@@ -75,7 +75,7 @@ func TestASignOfFailureOverridesTheImpliedSuccess(t *testing.T) {
 	assert.Equal(t, event.Success, normalized(t, `{"audit.action":"delete","audit.reason":"asked","audit.outcome":"OK"}`).Text[event.Outcome])
 
 	e := event.Event{Text: [event.FieldCount]string{event.OriginalAction: "delete"}}
-	New(&tree.Arena{}).Derive(&e, Hints{Severe: true})
+	New(BuiltIn(), &tree.Arena{}).Derive(&e, &Hints{Severe: true})
 	assert.Equal(t, event.Failure, e.Text[event.Outcome])
 }
 

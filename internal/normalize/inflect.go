@@ -1,6 +1,10 @@
 package normalize
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/words"
+)
 
 // tense is the form in which a verb was written.
 type tense uint8
@@ -60,6 +64,15 @@ func addTenses(all map[string]spelling, phrase string, base spelling) {
 		all[word+"s"+particle] = spelling{base.verb, act}
 	}
 	all[phrase] = base
+}
+
+// singularName makes the last word of a name singular.
+func singularName(name string) string {
+	list := words.Split(name)
+	if len(list) > 0 {
+		list[len(list)-1] = singular(list[len(list)-1])
+	}
+	return words.Code(list...)
 }
 
 // singular returns a noun's singular, by the regular endings of English.

@@ -2,99 +2,121 @@
 package normalize
 
 import (
-	"cmp"
-	"slices"
-	"strings"
-
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/tree"
 	"github.com/auditcol/auditcol/internal/words"
 )
 
-// Hints is what Derive and the diff need to know beyond the event's fields.
+// Hints is what Map learned beyond the event's fields.
 type Hints struct {
+	// Shape is the name of the shape that was recognized, if any.
+	Shape string
+	// Sources and GroupSources are the paths that the text fields and the groups were read from.
+	Sources      [event.FieldCount]string
+	GroupSources []string
+	// BadTime is the path of the event's own time, if that could not be read.
+	BadTime string
+	// ReadsAs is what the grammar reads in the place of the action. The caller strips it.
+	ReadsAs string
 	// Severe says that the record has the severity of an error. The caller sets it.
 	Severe bool
 	// Change, if its Key is not nil, is the single change that the record states.
 	Change struct{ Key, Before, After *tree.Node }
 
-	outcome                 string
-	incompleteWithoutBefore bool
+	outcome           string
+	flagMissingBefore bool
 }
 
 // Normalizer normalizes one record at a time. It is not safe for concurrent use.
 type Normalizer struct {
 	finder
-	codes    words.Memo[string]
-	outcomes words.Memo[statedOutcome]
-	meanings words.Memo[meaning]
-	lookup   []byte
+	codes     words.Memo[string]
+	singulars words.Memo[string]
+	outcomes  words.Memo[statedOutcome]
+	meanings  words.Memo[meaning]
+	lookup    []byte
 
 	// The state of one call of Map.
 	event      *event.Event
-	noID       string
+	hints      Hints
+	noValue    []string
 	actorNamed bool
 	hasTime    bool
-	badTime    bool
+	badTime    string
 	details    []*tree.Node
 }
 
 // New returns a Normalizer for trees that were made by arena.
-func New(arena *tree.Arena) *Normalizer { return &Normalizer{finder: newFinder(arena, builtIn)} }
+func New(plan *Plan, arena *tree.Arena) *Normalizer {
+	return &Normalizer{finder: newFinder(arena, plan)}
+}
 
 // Map moves a record's attributes, which are an object, and its body, which may be nil, into e.
-// What has no field of its own goes to details. The only errors are refusals for input past a limit.
-func (n *Normalizer) Map(e *event.Event, attributes, body *tree.Node) (Hints, error) {
-	var hints Hints
+// What has no field of its own goes to details. The hints are valid until the next call. The
+// only errors are refusals for input past a limit.
+func (n *Normalizer) Map(e *event.Event, attributes, body *tree.Node) (*Hints, error) {
 	record, err := n.start(e, attributes, body)
 	if err != nil {
-		return hints, err
+		return nil, err
 	}
-	shape := n.chooseShape()
-	if shape != nil {
-		n.noID = shape.noID
-		if err := n.apply(shape.steps); err != nil {
-			return hints, err
+	if expanded := n.withPairs(record); expanded != nil {
+		record = expanded
+		n.find(record)
+	}
+	if err := n.apply(n.plan.canonical); err != nil {
+		return nil, err
+	}
+	if shape := n.chooseShape(); shape != nil {
+		if err := n.applyShape(shape); err != nil {
+			return nil, err
 		}
-		hints = n.finishShape(shape)
 	}
 	if err := n.apply(n.plan.convention); err != nil {
-		return hints, err
+		return nil, err
 	}
-	n.finish(record, shape != nil)
-	return hints, nil
+	n.finish(record)
+	return &n.hints, nil
 }
 
 // MapCanonical is Map for a record that is known to be in the canonical attributes.
 func (n *Normalizer) MapCanonical(e *event.Event, attributes, body *tree.Node) error {
 	record, err := n.start(e, attributes, body)
 	if err == nil {
-		n.finish(record, false)
+		err = n.apply(n.plan.canonical)
+	}
+	if err == nil {
+		n.finish(record)
 	}
 	return err
 }
 
-// start finds the paths of a record and maps its canonical attributes.
+// start finds the paths of a record.
 func (n *Normalizer) start(e *event.Event, attributes, body *tree.Node) (*tree.Node, error) {
-	n.event, n.noID, n.details = e, "", n.details[:0]
-	n.actorNamed, n.hasTime, n.badTime = false, false, false
+	n.event, n.hints, n.noValue, n.details = e, Hints{GroupSources: n.hints.GroupSources[:0]}, nil, n.details[:0]
+	n.actorNamed, n.hasTime, n.badTime = false, false, ""
 	record, err := n.merge(attributes, body)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		n.find(record)
 	}
-	n.find(record)
-	return record, n.apply(n.plan.canonical)
+	return record, err
+}
+
+func (n *Normalizer) applyShape(shape *plannedShape) error {
+	hints := &n.hints
+	n.noValue, hints.Shape, hints.outcome, hints.flagMissingBefore = shape.NoValue, shape.Name, shape.Outcome, shape.FlagMissingBefore
+	if len(shape.change) > 0 && n.at(shape.change[0]).AsText() != "" && n.count(shape.change[1:]) > 0 {
+		hints.Change.Key, hints.Change.Before, hints.Change.After = n.at(shape.change[0]), n.at(shape.change[1]), n.at(shape.change[2])
+	}
+	return n.apply(shape.steps)
 }
 
 // finish moves what is left of a record to details.
-func (n *Normalizer) finish(record *tree.Node, shaped bool) {
-	if n.badTime && !n.hasTime {
-		n.event.Flags |= event.InvalidTime
+func (n *Normalizer) finish(record *tree.Node) {
+	if n.badTime != "" && !n.hasTime {
+		n.event.Flags, n.hints.BadTime = n.event.Flags|event.InvalidTime, n.badTime
 	}
 	n.prune()
-	if !shaped {
-		n.restore()
-	}
+	n.restore()
 	n.details = append(n.details, record)
 	n.event.Payload[event.Details] = mergeDetails(n.arena, n.details)
 }
@@ -123,46 +145,4 @@ func (n *Normalizer) merge(attributes, body *tree.Node) (*tree.Node, error) {
 		return body, nil
 	}
 	return mergeDetails(n.arena, []*tree.Node{attributes, body}), nil
-}
-
-func (n *Normalizer) chooseShape() *plannedShape {
-	// Beside an action that is named in OpenTelemetry's own way, a stray "action" is no shape.
-	most := 0
-	switch name := cmp.Or(n.event.Text[event.EventName], TextOf(n.at(n.plan.eventName))); {
-	case n.at(n.plan.action) != nil, name != "" && n.understand(name, "").known:
-		most = 2
-	case name != "":
-		most = 1
-	}
-	var best *plannedShape
-	for i := range n.plan.shapes {
-		shape := &n.plan.shapes[i]
-		if slices.ContainsFunc(shape.requires, func(s *slot) bool { return TextOf(n.at(s)) == "" }) {
-			continue
-		}
-		if count := n.count(shape.own); count > most {
-			best, most = shape, count
-		}
-	}
-	return best
-}
-
-// finishShape applies what a shape says beyond its rows.
-func (n *Normalizer) finishShape(shape *plannedShape) Hints {
-	text := &n.event.Text
-	for _, typed := range shape.actorTypes {
-		if text[event.ActorType] == "" && strings.HasPrefix(text[event.ActorName], typed[0]) {
-			text[event.ActorType] = typed[1]
-		}
-	}
-	for _, groupType := range shape.groupTypes {
-		if text[event.TargetID] != "" && strings.EqualFold(text[event.TargetType], groupType) {
-			n.event.Groups = append(n.event.Groups, text[event.TargetID])
-		}
-	}
-	hints := Hints{outcome: shape.outcome, incompleteWithoutBefore: shape.incompleteWithoutBefore}
-	if shape.change != nil && n.at(shape.change[0]).AsText() != "" && n.count(shape.change[1:]) > 0 {
-		hints.Change.Key, hints.Change.Before, hints.Change.After = n.at(shape.change[0]), n.at(shape.change[1]), n.at(shape.change[2])
-	}
-	return hints
 }

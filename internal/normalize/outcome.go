@@ -10,6 +10,13 @@ import (
 	"github.com/auditcol/auditcol/internal/words"
 )
 
+const outcomeAdvice = "must be success, failure, error or unknown"
+
+// isOutcome reports whether text is empty or is an outcome.
+func isOutcome(text string) bool {
+	return text == "" || text == event.Success || text == event.Unknown || failed(text)
+}
+
 // statedOutcome is what the value of an outcome field says.
 type statedOutcome struct {
 	outcome string

@@ -1,44 +1,56 @@
 package normalize
 
 import (
+	"errors"
 	"fmt"
+	"maps"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
+	"time"
 
 	"github.com/auditcol/auditcol/internal/event"
 )
 
-// plan is the tables of shapes, compiled so that one walk of a record finds every path in them.
-type plan struct {
-	root  *slot
-	slots int
+// Plan is the tables of shapes and spellings, compiled. Any number of Normalizers may share it.
+type Plan struct {
+	slotTree
 	// These paths decide whether a shape applies, and who the actor is.
 	action, eventName, userID *slot
-	canonical                 []step
-	convention                []step
-	shapes                    []plannedShape
-}
 
-// slot is a path that some row reads, or leads to one.
-type slot struct {
-	index     int
-	children  map[string]*slot
-	isPayload bool
+	canonical  []step
+	convention []step
+	shapes     []plannedShape
+	spellings  map[string]Spelling
 }
 
 type plannedShape struct {
-	*shape
-	requires []*slot
+	*Shape
+	configured      bool
+	requires, anyOf []*slot
+	when            []condition
+	pairs           *slot
+	pairsWhen       []condition
 	// own are the paths of its rows. They count towards choosing it.
 	own    []*slot
 	steps  []step
 	change []*slot
 }
 
+type condition struct {
+	at      *slot
+	pattern *regexp.Regexp
+}
+
 // step is a compiled row.
 type step struct {
-	*row
+	*Row
 	from, under *slot
+	when        []condition
+	pattern     *regexp.Regexp
+	unit        time.Duration
+	keep        bool
 	kind        stepKind
 	field       event.Field
 	payload     event.Payload
@@ -49,132 +61,158 @@ type stepKind uint8
 const (
 	dropStep stepKind = iota
 	textStep
+	readsAsStep
 	outcomeStep
 	timeStep
 	groupStep
 	payloadStep
 	flagStep
 	redactionStep
+	rankStep
 )
 
-// builtIn is compiled from constant tables, so an error here is a bug that every test would show.
-var builtIn = func() *plan {
-	p, err := compile(shapes)
-	if err != nil {
-		panic(err)
-	}
-	return p
-}()
-
-func compile(table []shape) (*plan, error) {
-	p := &plan{root: &slot{}, slots: 1}
-	p.action, p.eventName, p.userID = p.slotOf(event.Fields[event.OriginalAction].Attribute), p.slotOf("event.name"), p.slotOf("user.id")
-	var err error
-	if p.canonical, err = p.stepsOf(canonicalRows); err != nil {
-		return nil, err
-	}
-	if p.convention, err = p.stepsOf(conventionRows); err != nil {
-		return nil, err
-	}
-	for i := range table {
-		planned := plannedShape{shape: &table[i], requires: p.slotsOf(table[i].requires...)}
-		if planned.steps, err = p.stepsOf(slices.Concat(planned.rows, planned.also)); err != nil {
-			return nil, fmt.Errorf("shape %s: %w", planned.name, err)
-		}
-		for _, s := range planned.steps[:len(planned.rows)] {
-			if !slices.Contains(planned.own, s.from) {
-				planned.own = append(planned.own, s.from)
-			}
-		}
-		if table[i].change[0] != "" {
-			planned.change = p.slotsOf(table[i].change[:]...)
-		}
-		p.shapes = append(p.shapes, planned)
-	}
-	return p, nil
+var stepKinds = map[string]stepKind{
+	toNowhere: dropStep, toReadsAs: readsAsStep, toRank: rankStep, event.Fields[event.Outcome].Stored: outcomeStep,
+	event.Timestamp.Stored: timeStep, event.Groups.Stored: groupStep, event.FlagList.Stored: flagStep, event.Redactions.Stored: redactionStep,
 }
 
-func (p *plan) stepsOf(rows []row) ([]step, error) {
+var units = map[string]time.Duration{"": 0, "s": time.Second, "ms": time.Millisecond, "us": time.Microsecond, "ns": time.Nanosecond}
+
+// BuiltIn returns the plan of the built-in tables alone.
+var BuiltIn = sync.OnceValue(func() *Plan {
+	p, err := Compile(nil, nil)
+	if err != nil {
+		panic(err) // The tables are constant, so every test would show this.
+	}
+	return p
+})
+
+// Compile adds shapes and spellings to the built-in ones. An added shape wins over those, and
+// replaces the one of its name. An error starts with the key at fault.
+func Compile(added []Shape, spelled []Spelling) (*Plan, error) {
+	builtIn, common, err := builtInShapes()
+	if err != nil {
+		return nil, err
+	}
+	p := &Plan{}
+	p.action, p.eventName, p.userID = p.slotOf(event.Fields[event.OriginalAction].Attribute), p.slotOf("event.name"), p.slotOf("user.id")
+	if p.canonical, err = p.stepsOf(canonicalRows, false); err != nil {
+		return nil, err
+	}
+	if p.convention, err = p.stepsOf(conventionRows, false); err != nil {
+		return nil, err
+	}
+	for i, shape := range slices.Concat(added, builtIn) {
+		configured := i < len(added)
+		if slices.ContainsFunc(p.shapes, func(other plannedShape) bool { return other.Name == shape.Name }) {
+			if configured {
+				return nil, fmt.Errorf("shapes::%d::name is that of an earlier shape", i)
+			}
+			continue
+		}
+		planned, err := p.planShape(&shape, common)
+		if err != nil {
+			return nil, fmt.Errorf("shapes::%d::%w", i, err)
+		}
+		planned.configured = configured
+		p.shapes = append(p.shapes, planned)
+	}
+	p.spellings, err = indexSpellings(spelled)
+	return p, err
+}
+
+func (p *Plan) planShape(shape *Shape, common []Row) (planned plannedShape, err error) {
+	switch {
+	case shape.Name == "":
+		return planned, errors.New("name is empty")
+	case len(shape.Requires) == 0 || slices.Contains(slices.Concat(shape.Requires, shape.AnyOf), ""):
+		return planned, errors.New("requires must list the paths by which the shape is known, and no path may be empty")
+	case len(shape.Fields) == 0:
+		return planned, errors.New("fields is empty")
+	case len(shape.Change) != 0 && len(shape.Change) != 3:
+		return planned, errors.New("change must be three paths: the key, the old value and the new value")
+	case !isOutcome(shape.Outcome):
+		return planned, errors.New("outcome " + outcomeAdvice)
+	}
+	planned = plannedShape{Shape: shape, requires: p.slotsOf(shape.Requires...), anyOf: p.slotsOf(shape.AnyOf...), change: p.slotsOf(shape.Change...)}
+	if planned.when, err = p.conditionsOf(shape.When); err != nil {
+		return planned, err
+	}
+	if pairs := shape.OrPairsIn; pairs != nil {
+		planned.pairs = p.slotOf(pairs.Path)
+		if planned.pairsWhen, err = p.conditionsOf(pairs.When); err != nil || planned.pairs == nil || len(pairs.When) == 0 {
+			return planned, errors.Join(errors.New("or_pairs_in needs a path, and patterns under when"), err)
+		}
+	}
+	rows := shape.Fields
+	if shape.CommonFields {
+		rows = slices.Concat(rows, common)
+	}
+	if planned.steps, err = p.stepsOf(rows, shape.KeepNested); err != nil {
+		return planned, err
+	}
+	for _, s := range planned.steps[:len(shape.Fields)] {
+		if !slices.Contains(planned.own, s.from) {
+			planned.own = append(planned.own, s.from)
+		}
+	}
+	return planned, nil
+}
+
+func (p *Plan) conditionsOf(when map[string]string) (conditions []condition, err error) {
+	for _, path := range slices.Sorted(maps.Keys(when)) {
+		pattern, err := regexp.Compile(when[path])
+		if err != nil {
+			return nil, fmt.Errorf("when::%s: %w", path, err)
+		}
+		conditions = append(conditions, condition{p.slotOf(path), pattern})
+	}
+	return conditions, nil
+}
+
+func (p *Plan) stepsOf(rows []Row, keepNested bool) ([]step, error) {
 	steps := make([]step, len(rows))
 	for i := range rows {
-		r := &rows[i]
-		s := step{row: r, from: p.slotOf(r.from), under: p.slotOf(r.under)}
-		isNamed := func(name event.Name) bool { return name.Stored == r.to }
-		field, payload := slices.IndexFunc(event.Fields[:], isNamed), slices.IndexFunc(event.Payloads[:], isNamed)
-		switch {
-		case r.to == "":
-			s.kind = dropStep
-		case field == int(event.Outcome):
-			s.kind = outcomeStep
-		case field >= 0:
-			s.kind, s.field = textStep, event.Field(field)
-		case payload >= 0:
-			s.kind, s.payload, s.from.isPayload = payloadStep, event.Payload(payload), true
-		case isNamed(event.Timestamp):
-			s.kind = timeStep
-		case isNamed(event.Groups):
-			s.kind = groupStep
-		case isNamed(event.FlagList):
-			s.kind = flagStep
-		case isNamed(event.Redactions):
-			s.kind = redactionStep
-		default:
-			return nil, fmt.Errorf("the record has no field %q", r.to)
+		var err error
+		if steps[i], err = p.stepOf(&rows[i], keepNested); err != nil {
+			return nil, fmt.Errorf("fields::%d::%w", i, err)
 		}
-		steps[i] = s
 	}
 	return steps, nil
 }
 
-func (p *plan) slotsOf(paths ...string) []*slot {
-	slots := make([]*slot, len(paths))
-	for i, path := range paths {
-		slots[i] = p.slotOf(path)
+func (p *Plan) stepOf(r *Row, keepNested bool) (s step, err error) {
+	s = step{Row: r, from: p.slotOf(r.From), under: p.slotOf(r.Under)}
+	unit, knownUnit := units[r.Unit]
+	isNamed := func(name event.Name) bool { return name.Stored == r.To }
+	field, payload := slices.IndexFunc(event.Fields[:], isNamed), slices.IndexFunc(event.Payloads[:], isNamed)
+	kind, special := stepKinds[r.To]
+	switch {
+	case r.From == "":
+		return s, errors.New("from is empty")
+	case !knownUnit:
+		return s, errors.New("unit must be s, ms, us or ns")
+	case !isOutcome(r.Otherwise):
+		return s, errors.New("otherwise " + outcomeAdvice)
+	case kind == outcomeStep && !isOutcome(r.Value):
+		return s, errors.New("value " + outcomeAdvice)
+	case special:
+		s.kind = kind
+	case field >= 0 && event.Field(field) != event.TraceID && event.Field(field) != event.SpanID:
+		s.kind, s.field = textStep, event.Field(field)
+	case payload >= 0:
+		s.kind, s.payload, s.from.isPayload = payloadStep, event.Payload(payload), true
+	default:
+		return s, fmt.Errorf("to: %q is not a field that a shape can set; docs/shapes.md lists them", r.To)
 	}
-	return slots
-}
-
-func (p *plan) slotOf(path string) *slot {
-	if path == "" {
-		return nil
-	}
-	at := p.root
-	for part := range strings.SplitSeq(fold(path), ".") {
-		if at.children == nil {
-			at.children = map[string]*slot{}
-		}
-		if at.children[part] == nil {
-			at.children[part] = &slot{index: p.slots}
-			p.slots++
-		}
-		at = at.children[part]
-	}
-	return at
-}
-
-var separators = strings.NewReplacer("_", "", "-", "", " ", "")
-
-// fold gives one spelling to entityId, EntityId and entity_id.
-func fold(key string) string { return separators.Replace(strings.ToLower(key)) }
-
-// match is where a key leads from a slot.
-type match struct {
-	slot *slot
-	// payload is the payload that a flattened key is part of, and key[inner:] is its key there.
-	payload *slot
-	inner   int
-}
-
-func (s *slot) match(key string) match {
-	var found match
-	for at := 0; ; {
-		part, _, more := strings.Cut(key[at:], ".")
-		if s = s.children[fold(part)]; s == nil || !more {
-			found.slot = s
-			return found
-		}
-		if at += len(part) + 1; s.isPayload {
-			found.payload, found.inner = s, at
+	if r.Pattern != "" {
+		if s.pattern, err = regexp.Compile(r.Pattern); err != nil {
+			return s, fmt.Errorf("pattern: %w", err)
 		}
 	}
+	// What is read only in part, or only as a sign, must stay.
+	partly := s.kind != dropStep && (r.Pattern != "" || r.Value != "" || s.kind == readsAsStep)
+	s.unit, s.keep = unit, r.Keep || partly || (keepNested && strings.Contains(r.From, "."))
+	s.when, err = p.conditionsOf(r.When)
+	return s, err
 }

@@ -1,238 +1,138 @@
 package normalize
 
 import (
-	"time"
+	"bytes"
+	"embed"
+	"fmt"
+
+	"go.yaml.in/yaml/v3"
 
 	"github.com/auditcol/auditcol/internal/event"
 )
 
-// shape describes how one kind of source writes its events. Paths are separated by dots and
-// match keys in any letter style, nested or flattened.
-type shape struct {
-	name string
-	// requires are the paths that all of its events have. Of the shapes whose paths are
-	// there, the one that explains most of the record is chosen.
-	requires []string
-	rows     []row
-	// also are rows for fields that the source does not write, but that applications often add.
-	also []row
-	// outcome holds unless a field or the action says otherwise.
-	outcome string
-	// noID is what the source writes where it has no id.
-	noID string
-	// actorTypes gives the actor's type by how its name starts.
-	actorTypes [][2]string
-	// groupTypes are the types of target whose own id is a group.
-	groupTypes []string
-	// change names the key, the old value and the new value of a single change.
-	change [3]string
-	// incompleteWithoutBefore flags an update that has only its new state.
-	incompleteWithoutBefore bool
+// Shape describes how one kind of source writes its events. docs/shapes.md is its manual.
+//
+// Paths are separated by dots and match keys in any letter style, nested or flattened. "0" is
+// the first element of a list.
+type Shape struct {
+	Name string `mapstructure:"name" yaml:"name"`
+	// Requires are paths that all of its events have, AnyOf paths of which each has one, and When
+	// patterns that the values at paths match.
+	Requires []string          `mapstructure:"requires" yaml:"requires"`
+	AnyOf    []string          `mapstructure:"any_of"   yaml:"any_of"`
+	When     map[string]string `mapstructure:"when"     yaml:"when"`
+	// OrPairsIn says that some of its events hold their fields as text, in the form `a=1, b="2"`.
+	OrPairsIn *Pairs `mapstructure:"or_pairs_in" yaml:"or_pairs_in"`
+	Fields    []Row  `mapstructure:"fields"      yaml:"fields"`
+	// CommonFields adds the rows of common.yaml after its own.
+	CommonFields bool `mapstructure:"common_fields" yaml:"common_fields"`
+	// KeepNested leaves nested values in details as well, so that the source's objects stay whole.
+	KeepNested bool `mapstructure:"keep_nested" yaml:"keep_nested"`
+	// Outcome holds unless a field, a reason or the action says otherwise.
+	Outcome string `mapstructure:"outcome" yaml:"outcome"`
+	// NoValue is what the source writes where it has no value.
+	NoValue []string `mapstructure:"no_value" yaml:"no_value"`
+	// Change is the paths of the key, the old value and the new value of a single change.
+	Change []string `mapstructure:"change" yaml:"change"`
+	// FlagMissingBefore flags an update that has only its new state.
+	FlagMissingBefore bool `mapstructure:"flag_missing_before" yaml:"flag_missing_before"`
 }
 
-// row moves the value at a path into a field. The first row that has a value for a field sets
-// it. A value that is not used, or is of no use there, stays in details.
-type row struct {
-	// to is the field's stored name. With none, the value is dropped if it equals is.
-	to, from, is string
-	// keep leaves the value where it was as well.
-	keep bool
-	// unit is that of a time that is a number. With none, the number's size decides.
-	unit time.Duration
-	// otherwise is the outcome for a word that is not known.
-	otherwise string
-	// under is a path whose value goes in front, with a slash.
-	under string
-	// first takes the first value of a list.
-	first bool
-	// onFailure skips the row unless the outcome is a failure or an error.
-	onFailure bool
-	// soleUser skips the row if other rows named the actor, and user.id is not that actor's:
-	// then "user" may well be the target.
-	soleUser bool
+// Pairs names a text of key=value pairs, and the records in which it is one.
+type Pairs struct {
+	Path string            `mapstructure:"path" yaml:"path"`
+	When map[string]string `mapstructure:"when" yaml:"when"`
 }
+
+// Row moves the value at a path into a field. The first row that has a value for a field sets
+// it. A value that is not used, or of which only a part is, stays in details.
+type Row struct {
+	// To is a field's stored name, "reads_as" for what the grammar reads in the place of the
+	// action, or "nowhere" to drop the value.
+	To   string `mapstructure:"to"   yaml:"to"`
+	From string `mapstructure:"from" yaml:"from"`
+	// When skips the row unless the values at these paths match. An absent value is empty.
+	When map[string]string `mapstructure:"when" yaml:"when"`
+	// Pattern skips the row unless the value matches. The match, or its first group, is what is taken.
+	Pattern string `mapstructure:"pattern" yaml:"pattern"`
+	// Value is taken in the place of the value.
+	Value string `mapstructure:"value" yaml:"value"`
+	// Under is a path whose value goes in front, with a slash.
+	Under string `mapstructure:"under" yaml:"under"`
+	// Singular makes a plural singular.
+	Singular bool `mapstructure:"singular" yaml:"singular"`
+	// Type is the type of target that the row names. It is skipped if the target has another.
+	Type string `mapstructure:"type" yaml:"type"`
+	// Unit is that of a time that is a number: s, ms, us or ns. With none, the number's size decides.
+	Unit string `mapstructure:"unit" yaml:"unit"`
+	// Otherwise is the outcome for a word that is not known.
+	Otherwise string `mapstructure:"otherwise" yaml:"otherwise"`
+	// Keep leaves the value in details as well.
+	Keep bool `mapstructure:"keep" yaml:"keep"`
+	// OnFailure skips the row unless the outcome is a failure or an error.
+	OnFailure bool `mapstructure:"on_failure" yaml:"on_failure"`
+	// SoleUser skips the row if other rows named the actor, and user.id is not that actor's:
+	// then "user" may well be the target.
+	SoleUser bool `mapstructure:"sole_user" yaml:"sole_user"`
+}
+
+// The targets of a row that are not fields.
+const (
+	toReadsAs = "reads_as"
+	toNowhere = "nowhere"
+	toRank    = "rank"
+)
 
 // canonicalRows come before those of any shape.
-var canonicalRows = func() []row {
-	var rows []row
+var canonicalRows = func() []Row {
+	rows := []Row{{To: toRank, From: event.RankAttribute}}
 	for _, name := range append(event.Fields[:], event.Timestamp, event.Groups, event.Redactions, event.FlagList) {
 		if name.Attribute != "" {
-			rows = append(rows, row{to: name.Stored, from: name.Attribute, otherwise: event.Unknown})
+			rows = append(rows, Row{To: name.Stored, From: name.Attribute, Otherwise: event.Unknown})
 		}
 	}
 	for _, name := range event.Payloads {
-		rows = append(rows, row{to: name.Stored, from: name.Attribute})
+		rows = append(rows, Row{To: name.Stored, From: name.Attribute})
 	}
 	return rows
 }()
 
-// conventionRows come last.
-var conventionRows = []row{
-	{to: "record_id", from: "log.record.uid"},
-	{to: "event_name", from: "event.name"},
-	{to: "actor.id", from: "user.id", soleUser: true},
-	{to: "actor.id", from: "enduser.id", soleUser: true},
-	{to: "actor.name", from: "user.name", soleUser: true},
-	{to: "actor.name", from: "user.email", soleUser: true, keep: true},
-	{to: "actor.name", from: "user.full_name", soleUser: true, keep: true},
-	{to: "actor.type", from: "user.type", soleUser: true},
+// conventionRows are OpenTelemetry's semantic conventions. They come last.
+var conventionRows = []Row{
+	{To: "record_id", From: "log.record.uid"},
+	{To: "event_name", From: "event.name"},
+	{To: "actor.id", From: "user.id", SoleUser: true},
+	{To: "actor.id", From: "enduser.id", SoleUser: true},
+	{To: "actor.name", From: "user.name", SoleUser: true},
+	{To: "actor.name", From: "user.email", SoleUser: true, Keep: true},
+	{To: "actor.name", From: "user.full_name", SoleUser: true, Keep: true},
+	{To: "actor.type", From: "user.type", SoleUser: true},
 }
 
-var applicationRows = []row{
-	{to: "@timestamp", from: "timestamp"},
-	{to: "@timestamp", from: "occurredAt"},
-	{to: "@timestamp", from: "createdAt"},
-	{to: "tenant", from: "tenantId"},
-	{to: "actor.id", from: "userId"},
-	{to: "actor.name", from: "username"},
-	{to: "actor.id", from: "user", soleUser: true, keep: true},
-	{to: "actor.name", from: "user", soleUser: true},
-	{to: "outcome", from: "outcome"},
-	{to: "outcome", from: "result"},
-	{to: "outcome", from: "status"},
-	{to: "outcome", from: "success"},
-	{to: "reason", from: "failureReason"},
-	{to: "target.type", from: "resourceType"},
-	{to: "target.id", from: "resourceId"},
-	{to: "target.name", from: "entityName"},
-	{to: "target.name", from: "resourceName"},
-	{to: "request_id", from: "requestId"},
-	{to: "client.address", from: "ipAddress"},
-	{to: "client.user_agent", from: "userAgent"},
-	{to: "before", from: "oldData"},
-	{to: "after", from: "newData"},
-	{to: "details", from: "details"},
+//go:embed shapes common.yaml
+var tables embed.FS
+
+func readTable(path string, into any) error {
+	text, err := tables.ReadFile(path)
+	if err == nil {
+		decoder := yaml.NewDecoder(bytes.NewReader(text))
+		decoder.KnownFields(true)
+		err = decoder.Decode(into)
+	}
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	return nil
 }
 
-var shapes = []shape{
-	{
-		name:     "kubernetes",
-		requires: []string{"auditID", "verb"},
-		outcome:  event.Unknown,
-		actorTypes: [][2]string{
-			{"system:anonymous", anonymousActor},
-			{"system:serviceaccount:", serviceActor},
-			{"system:node:", serviceActor},
-			{"system:kube-", serviceActor},
-			{"system:apiserver", serviceActor},
-		},
-		rows: []row{
-			{to: "record_id", from: "auditID"},
-			{to: "@timestamp", from: "requestReceivedTimestamp"},
-			{to: "@timestamp", from: "timestamp"},
-			{to: "@timestamp", from: "stageTimestamp", keep: true},
-			{to: "@timestamp", from: "metadata.creationTimestamp", keep: true},
-			{to: "actor.id", from: "user.username", keep: true},
-			{to: "actor.name", from: "user.username", keep: true},
-			{to: "original_action", from: "verb"},
-			// Without its subresource, opening a shell in a pod would read as creating one.
-			{to: "target.type", from: "objectRef.subresource", under: "objectRef.resource", keep: true},
-			{to: "target.type", from: "objectRef.resource", keep: true},
-			{to: "target.id", from: "objectRef.name", under: "objectRef.namespace", keep: true},
-			{to: "target.name", from: "objectRef.name", keep: true},
-			{to: "outcome", from: "responseStatus.code", keep: true},
-			{to: "reason", from: "responseStatus.message", onFailure: true, keep: true},
-			{to: "reason", from: "responseStatus.reason", onFailure: true, keep: true},
-			{to: "client.address", from: "sourceIPs", first: true, keep: true},
-			{to: "client.user_agent", from: "userAgent"},
-		},
-	},
-	{
-		name:     "thingsboard",
-		requires: []string{"actionType"},
-		noID:     "13814000-1dd2-11b2-8080-808080808080",
-		also:     applicationRows,
-		rows: []row{
-			{to: "record_id", from: "id"},
-			{to: "record_id", from: "id.id"},
-			{to: "@timestamp", from: "createdTime", unit: time.Millisecond},
-			{to: "tenant", from: "tenantId"},
-			{to: "tenant", from: "tenantId.id"},
-			{from: "tenantId.entityType", is: "TENANT"},
-			{to: "groups", from: "customerId"},
-			{to: "groups", from: "customerId.id"},
-			{from: "customerId.entityType", is: "CUSTOMER"},
-			{to: "actor.id", from: "userId"},
-			{to: "actor.id", from: "userId.id"},
-			{from: "userId.entityType", is: "USER"},
-			{to: "actor.name", from: "userName"},
-			{to: "original_action", from: "actionType"},
-			{to: "target.type", from: "entityId.entityType"},
-			{to: "target.type", from: "entityType"},
-			{to: "target.id", from: "entityId.id"},
-			{to: "target.id", from: "entityId"},
-			{to: "target.name", from: "entityName"},
-			{to: "outcome", from: "actionStatus", otherwise: event.Unknown},
-			{to: "reason", from: "actionFailureDetails"},
-			{to: "client.address", from: "actionData.clientAddress", keep: true},
-			{to: "after", from: "actionData.entity"},
-			{to: "details", from: "actionData"},
-		},
-	},
-	{
-		name:     "operation",
-		requires: []string{"operationType"},
-		change:   [3]string{"details.key", "details.oldValue", "details.newValue"},
-		also:     applicationRows,
-		rows: []row{
-			{to: "record_id", from: "id"},
-			{to: "@timestamp", from: "occurredAt"},
-			{to: "tenant", from: "tenantId"},
-			{to: "actor.id", from: "userId"},
-			{to: "actor.name", from: "username"},
-			{to: "original_action", from: "operationType"},
-			{to: "category", from: "operationCategory"},
-			{to: "target.type", from: "resourceType"},
-			{to: "target.id", from: "resourceId"},
-			{to: "outcome", from: "status", otherwise: event.Unknown},
-			{to: "reason", from: "failureReason"},
-			{to: "client.address", from: "ipAddress"},
-			{to: "client.user_agent", from: "userAgent"},
-			{to: "details", from: "details"},
-		},
-	},
-	{
-		name:                    "activity",
-		requires:                []string{"action"},
-		outcome:                 event.Success,
-		groupTypes:              []string{"project"},
-		incompleteWithoutBefore: true,
-		also:                    applicationRows,
-		rows: []row{
-			{to: "record_id", from: "id"},
-			{to: "@timestamp", from: "createdAt"},
-			{to: "tenant", from: "tenantId"},
-			{to: "groups", from: "metadata.projectId", keep: true},
-			{to: "groups", from: "metadata.teamId", keep: true},
-			{to: "actor.id", from: "userId"},
-			{to: "original_action", from: "action"},
-			{to: "target.type", from: "entityType"},
-			{to: "target.id", from: "entityId"},
-			{to: "request_id", from: "requestId"},
-			{to: "client.address", from: "metadata.ip", keep: true},
-			{to: "client.user_agent", from: "metadata.userAgent", keep: true},
-			{to: "before", from: "oldData"},
-			{to: "after", from: "newData"},
-			{to: "details", from: "metadata"},
-		},
-	},
-	{
-		name:     "after-state",
-		requires: []string{"Action"},
-		outcome:  event.Success,
-		also:     applicationRows,
-		rows: []row{
-			{to: "record_id", from: "Id"},
-			{to: "@timestamp", from: "Timestamp"},
-			{to: "actor.id", from: "User", keep: true},
-			{to: "actor.name", from: "User"},
-			{to: "original_action", from: "Action"},
-			{to: "target.type", from: "EntityType"},
-			{to: "target.id", from: "EntityId"},
-			{to: "target.name", from: "EntityName"},
-			{to: "outcome", from: "Result"},
-			{to: "outcome", from: "Status"},
-			{to: "after", from: "State"},
-		},
-	},
+func builtInShapes() (shapes []Shape, common []Row, err error) {
+	files, err := tables.ReadDir("shapes")
+	shapes = make([]Shape, len(files))
+	for i := 0; i < len(files) && err == nil; i++ {
+		err = readTable("shapes/"+files[i].Name(), &shapes[i])
+	}
+	if err == nil {
+		err = readTable("common.yaml", &common)
+	}
+	return shapes, common, err
 }

@@ -12,16 +12,23 @@ var timeLayouts = [...]string{
 	"2006-01-02T15:04Z07:00", "2006-01-02T15:04", "2006-01-02",
 }
 
+// namedMonthLayouts cannot mistake the day for the month. Of the names of zones, only UTC and
+// GMT are taken, since the others are ambiguous.
+var namedMonthLayouts = [...]string{
+	time.RFC1123Z, "Mon, 02 Jan 2006 15:04:05 GMT", "2 Jan 2006 15:04:05", "2-Jan-2006 15:04:05", "Jan 2, 2006 15:04:05",
+	"Jan 2, 2006, 3:04:05 PM", "Jan 2, 2006 3:04:05 PM", "02/Jan/2006:15:04:05 -0700", "2 Jan 2006", "2-Jan-2006", "Jan 2, 2006",
+}
+
 // readTime reads a time in RFC 3339 or SQL's style, where no zone means UTC, or a count since
 // 1970 in the given unit. With no unit, the count's size tells seconds from smaller units.
 func readTime(text string, unit time.Duration) (time.Time, bool) {
 	text = strings.TrimSpace(text)
 	var when time.Time
 	var ok bool
-	if len(text) >= len("2006-01-02") && text[4] == '-' {
+	if len(text) >= len("2006-01-02") && (text[4] == '-' || text[4] == '/') {
 		when, ok = readDate(text)
-	} else {
-		when, ok = readCount(text, unit)
+	} else if when, ok = readCount(text, unit); !ok {
+		when, ok = parseFirst(namedMonthLayouts[:], strings.TrimSuffix(text, " UTC"))
 	}
 	when = when.UTC()
 	return when, ok && when.Year() <= 9999 && when.After(time.Time{})
@@ -31,9 +38,13 @@ func readDate(text string) (time.Time, bool) {
 	if when, err := time.Parse(time.RFC3339, text); err == nil {
 		return when, true
 	}
-	text = strings.TrimSuffix(strings.ToUpper(text), " UTC")
+	text = strings.Replace(strings.TrimSuffix(strings.ToUpper(text), " UTC"), "/", "-", 2)
 	text = strings.Replace(strings.Replace(text, " ", "T", 1), " ", "", 1)
-	for _, layout := range timeLayouts {
+	return parseFirst(timeLayouts[:], text)
+}
+
+func parseFirst(layouts []string, text string) (time.Time, bool) {
+	for _, layout := range layouts {
 		if when, err := time.Parse(layout, text); err == nil {
 			return when, true
 		}
@@ -42,9 +53,10 @@ func readDate(text string) (time.Time, bool) {
 }
 
 func readCount(text string, unit time.Duration) (time.Time, bool) {
-	if strings.ContainsAny(text, "eE") {
+	if exponent := strings.IndexAny(text, "eE"); exponent >= 0 {
 		number, err := strconv.ParseFloat(text, 64)
-		if err != nil {
+		// A spreadsheet's 1.797E+12 has lost the digits that matter.
+		if err != nil || exponent < len("1.7970000") {
 			return time.Time{}, false
 		}
 		text = strconv.FormatFloat(number, 'f', -1, 64)

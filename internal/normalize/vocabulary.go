@@ -147,11 +147,13 @@ var (
 	// loginFailures mark a failed login wherever they stand in its action.
 	loginFailures = words.NewSet(`rejected blocked declined throttled bad wrong incorrect not`)
 	// fillers say nothing of what was done.
-	fillers = words.NewSet(`a an the was were has have been is attempt attempted event`)
+	fillers = words.NewSet(`a an the was were has have been is attempt attempted event lifecycle automatic automatically could did`)
+	// negations say that the action did not happen.
+	negations = words.NewSet(`not cannot unable`)
 	// prepositions end the part of an action that holds its verb and noun.
 	prepositions = words.NewSet(`to from for with by via in on into at as or and`)
 	// namespaces start an action without being part of its noun.
-	namespaces = words.NewSet(`app v1 v2`)
+	namespaces = words.NewSet(`app`)
 	// owners before "role" are implied: USER_ROLE_CHANGED is ROLE_CHANGED.
 	owners = words.NewSet(`user account member`)
 
@@ -160,7 +162,7 @@ var (
 	// nounSpellings give one spelling for the last word of a noun.
 	nounSpellings = map[string]string{
 		"setting": "settings", "credential": "credentials", "attribute": "attributes",
-		"apikey": "api_key", "passwd": "password", "pwd": "password", "org": "organization", "repo": "repository",
+		"apikey": "api_key", "passwd": "password", "pwd": "password",
 	}
 	irregularPlurals = map[string]string{
 		"statuses": "status", "aliases": "alias", "caches": "cache", "cookies": "cookie", "movies": "movie",

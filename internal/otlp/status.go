@@ -30,7 +30,7 @@ func (e statusError) GRPCStatus() *status.Status { return e.status }
 // text reaches the sender, since another error may name a path or quote an event.
 func Answer(err error) error {
 	if refusal, ok := errors.AsType[*event.Refusal](err); ok {
-		return consumererror.NewPermanent(statusError{err, status.New(codes.InvalidArgument, refusal.Reason)})
+		return consumererror.NewPermanent(statusError{err, status.New(codes.InvalidArgument, refusal.Error())})
 	}
 	return Unavailable(err, "the events cannot be kept right now; send them again")
 }

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -25,6 +26,11 @@ type attribute struct {
 var canonical = func() []attribute {
 	all := []attribute{
 		{event.Timestamp.Attribute, (*Writer).timestamp},
+		{event.RankAttribute, func(w *Writer, name string, e *event.Event) {
+			if e.Rank > 0 {
+				w.text(name, strconv.FormatUint(e.Rank, 10))
+			}
+		}},
 		{event.Redactions.Attribute, (*Writer).redactions},
 		{event.Groups.Attribute, func(w *Writer, name string, e *event.Event) {
 			if len(e.Groups) > 0 {
@@ -72,7 +78,7 @@ func (w *Writer) Write(record plog.LogRecord, e *event.Event) int {
 		_ = record.Body().FromRaw(nil) // Emptying a value cannot fail.
 	}
 	record.SetEventName(e.Text[event.EventName])
-	if record.SeverityText() != "" {
+	if record.SeverityText() != "" || record.SeverityNumber() == plog.SeverityNumberUnspecified {
 		record.SetSeverityText(e.Text[event.Severity])
 	}
 	return w.size

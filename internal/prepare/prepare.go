@@ -27,7 +27,7 @@ func (p *Preparer) Prepare(logs plog.Logs) error {
 	w, ok := p.workers.Get().(*worker)
 	if !ok {
 		w = &worker{}
-		w.normalizer, w.stripper = normalize.New(&w.arena), redact.New(&w.arena)
+		w.normalizer, w.stripper = normalize.New(normalize.BuiltIn(), &w.arena), redact.New(&w.arena)
 	}
 	defer p.workers.Put(w)
 	w.written = 0
@@ -98,6 +98,7 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) error {
 	}
 
 	w.stripper.Fields(e)
+	hints.ReadsAs = w.stripper.Name(hints.ReadsAs)
 	e.SettleGroups()
 	w.normalizer.Derive(e, hints)
 	w.payloads(e, hints)
@@ -111,7 +112,7 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) error {
 }
 
 // payloads diffs first and strips second, so that a changed password shows as a change.
-func (w *worker) payloads(e *event.Event, hints normalize.Hints) {
+func (w *worker) payloads(e *event.Event, hints *normalize.Hints) {
 	before, after := e.Payload[event.Before], e.Payload[event.After]
 	computed := e.Payload[event.Changes] == nil && hints.Change.Key == nil && before != nil && after != nil
 	var changes []diff.Change

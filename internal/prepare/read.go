@@ -25,7 +25,7 @@ type Reader struct {
 // until use returns, and its resource and scope until the next call of Each.
 func (r *Reader) Each(logs plog.Logs, use func(*event.Event) error) error {
 	if r.normalizer == nil {
-		r.normalizer = normalize.New(&r.own)
+		r.normalizer = normalize.New(normalize.BuiltIn(), &r.own)
 	}
 	r.shared.Reset()
 	for _, resourceLogs := range logs.ResourceLogs().All() {

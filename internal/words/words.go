@@ -53,6 +53,11 @@ func Code(list ...string) string { return strings.ToUpper(strings.Join(list, "_"
 // UpperSnake respells a name as UPPER_SNAKE.
 func UpperSnake(name string) string { return Code(Split(name)...) }
 
+var separators = strings.NewReplacer("_", "", "-", "", " ", "")
+
+// Fold gives one spelling to entityId, EntityId and entity_id. Dots stay.
+func Fold(name string) string { return separators.Replace(strings.ToLower(name)) }
+
 // Set is a set of words.
 type Set map[string]bool
 

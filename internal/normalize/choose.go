@@ -1,0 +1,72 @@
+package normalize
+
+import (
+	"cmp"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// chooseShape returns the first configured shape that fits the record that was last found, else
+// the built-in one that explains most of it, else nil.
+func (n *Normalizer) chooseShape() *plannedShape {
+	// Beside an action that is named in OpenTelemetry's own way, a stray "action" is no shape.
+	most := 0
+	switch name := cmp.Or(n.event.Text[event.EventName], TextOf(n.at(n.plan.eventName))); {
+	case n.at(n.plan.action) != nil, name != "" && n.understand(name, "").known:
+		most = 2
+	case name != "":
+		most = 1
+	}
+	var best *plannedShape
+	for i := range n.plan.shapes {
+		shape := &n.plan.shapes[i]
+		if !n.fits(shape) {
+			continue
+		}
+		if shape.configured {
+			return shape
+		}
+		if count := n.count(shape.own); count > most {
+			best, most = shape, count
+		}
+	}
+	return best
+}
+
+func (n *Normalizer) fits(shape *plannedShape) bool {
+	for _, required := range shape.requires {
+		if !n.has(required) {
+			return false
+		}
+	}
+	return (len(shape.anyOf) == 0 || n.count(shape.anyOf) > 0) && n.holds(shape.when)
+}
+
+func (n *Normalizer) holds(conditions []condition) bool {
+	for _, c := range conditions {
+		if _, found := firstMatch(n.at(c.at), c.pattern); !found {
+			return false
+		}
+	}
+	return true
+}
+
+// withPairs returns a record in which the pairs of a log line stand in the place of that line,
+// or nil if it has none.
+func (n *Normalizer) withPairs(record *tree.Node) *tree.Node {
+	for i := range n.plan.shapes {
+		shape := &n.plan.shapes[i]
+		line := n.at(shape.pairs)
+		if line == nil || line.Kind != tree.String || !n.holds(shape.pairsWhen) {
+			continue
+		}
+		if pairs := readPairs(n.arena, line.Text); pairs != nil {
+			line.Marked = true
+			n.prune()
+			n.restore()
+			return mergeDetails(n.arena, []*tree.Node{record, pairs})
+		}
+	}
+	return nil
+}

@@ -1,0 +1,42 @@
+# Fields that applications often add, for the shapes that set common_fields.
+- {to: "@timestamp", from: timestamp}
+- {to: "@timestamp", from: "@timestamp"}
+- {to: "@timestamp", from: occurredAt}
+- {to: "@timestamp", from: createdAt}
+- {to: "@timestamp", from: eventTime}
+- {to: "@timestamp", from: time}
+- {to: tenant, from: tenantId}
+- {to: tenant, from: tenant}
+- {to: actor.id, from: actorId}
+- {to: actor.id, from: actor.id}
+- {to: actor.name, from: actor.name}
+- {to: actor.id, from: actor, keep: true}
+- {to: actor.name, from: actor}
+- {to: actor.id, from: userId, when: &no_actor {actor: '^$', actor.id: '^$', actor.name: '^$', actorId: '^$'}}
+- {to: actor.name, from: username, when: *no_actor}
+- {to: actor.id, from: user, sole_user: true, keep: true}
+- {to: actor.name, from: user, sole_user: true}
+- {to: outcome, from: outcome}
+- {to: outcome, from: result}
+- {to: outcome, from: status}
+- {to: outcome, from: success}
+- {to: reason, from: failureReason}
+- {to: reason, from: reason, on_failure: true}
+- {to: target.type, from: resourceType}
+- {to: target.type, from: targetType}
+- {to: target.type, from: target.type}
+- {to: target.id, from: resourceId}
+- {to: target.id, from: targetId}
+- {to: target.id, from: target.id}
+- {to: target.name, from: entityName}
+- {to: target.name, from: resourceName}
+- {to: target.name, from: target.name}
+- {to: request_id, from: requestId}
+- {to: client.address, from: ipAddress}
+- {to: client.address, from: ip}
+- {to: client.user_agent, from: userAgent}
+- {to: before, from: oldData}
+- {to: before, from: before}
+- {to: after, from: newData}
+- {to: after, from: after}
+- {to: details, from: details}

@@ -1,0 +1,34 @@
+# User events and admin events: as the admin API gives them, and as the JSON log has them.
+name: keycloak
+requires: [realmId]
+any_of: [type, operationType]
+or_pairs_in: {path: message, when: {loggerName: '^org\.keycloak\.events$'}}
+no_value: ["null"]
+outcome: success
+keep_nested: true
+fields:
+  - {to: record_id, from: id}
+  - {to: "@timestamp", from: time, unit: ms}
+  - {to: "@timestamp", from: timestamp}
+  - {to: actor.id, from: authDetails.userId}
+  - {to: actor.id, from: userId}
+  - {to: actor.name, from: details.username}
+  - {to: actor.name, from: username}
+  - {to: actor.name, from: clientId, when: {type: '^CLIENT_LOGIN'}, keep: true}
+  - {to: actor.type, from: type, pattern: '^CLIENT_LOGIN', value: service}
+  - {to: original_action, from: type}
+  - {to: original_action, from: operationType}
+  - {to: reads_as, from: resourcePath, when: {operationType: '^ACTION$'}, pattern: "[^/]+$"}
+  - {to: reads_as, from: type, pattern: '^REGISTER(?:_ERROR)?$', value: user.created}
+  - {to: target.type, from: resourceType}
+  - {to: target.id, from: resourcePath, pattern: "^[^/]+/([^/]+)"}
+  - {to: target.id, from: resourcePath, keep: true}
+  - {to: target.name, from: representation.username}
+  - {to: target.name, from: representation.clientId}
+  - {to: target.name, from: representation.name}
+  - {to: after, from: representation}
+  - {to: outcome, from: error, value: failure}
+  - {to: outcome, from: type, pattern: _ERROR$, value: failure}
+  - {to: reason, from: error}
+  - {to: client.address, from: authDetails.ipAddress}
+  - {to: client.address, from: ipAddress}

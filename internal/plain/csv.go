@@ -1,0 +1,117 @@
+package plain
+
+import (
+	"bufio"
+	"encoding/csv"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// csvSource reads each row as an object whose keys are the header's.
+type csvSource struct {
+	header
+	rows    *csv.Reader
+	limit   limited
+	arena   tree.Arena
+	json    []byte
+	lastRow int
+}
+
+var errRowTooLong = errors.New("row too long")
+
+func newCSVSource(in io.Reader, sample []byte) (*csvSource, error) {
+	found, err := findHeader(string(sample))
+	if err != nil {
+		return nil, err
+	}
+	buffered := bufio.NewReader(in)
+	if _, err := buffered.Discard(found.end); err != nil {
+		return nil, err
+	}
+	s := &csvSource{header: found, limit: limited{in: buffered, past: errRowTooLong}, lastRow: found.line}
+	s.rows = found.reader(&s.limit)
+	return s, nil
+}
+
+func (s *csvSource) next() (Event, error) {
+	for {
+		s.limit.left = MaxEventBytes
+		cells, err := s.rows.Read()
+		if err != nil {
+			return Event{}, s.explain(err)
+		}
+		line, _ := s.rows.FieldPos(0)
+		s.lastRow = s.line + line
+		// Files that were joined repeat their header.
+		if filled(cells) == 0 || slices.EqualFunc(cells, s.names, func(cell, name string) bool { return cleanName(cell) == name }) {
+			continue
+		}
+		if len(cells) < s.named() || filled(cells[min(len(cells), len(s.names)):]) > 0 {
+			return Event{}, refuse(s.lastRow, "the row has %d cells, and the header at line %d has %d", len(cells), s.line, s.named())
+		}
+		return Event{JSON: s.object(cells), Line: s.lastRow}, nil
+	}
+}
+
+func (s *csvSource) explain(err error) error {
+	parse, ok := errors.AsType[*csv.ParseError](err)
+	switch {
+	case errors.Is(err, errRowTooLong):
+		return tooLong(s.lastRow + 1)
+	case ok && errors.Is(err, csv.ErrBareQuote):
+		return refuse(s.line+parse.Line, "a cell has a double quote in it; put the cell in quotes, and double the quotes inside")
+	case ok:
+		return refuse(s.line+parse.StartLine, "a quote is never closed, or has text after it")
+	}
+	return err
+}
+
+// object leaves out the cells that are empty or hold a database's word for null, and keeps JSON as JSON.
+func (s *csvSource) object(cells []string) string {
+	s.json = append(s.json[:0], '{')
+	for i, cell := range cells[:min(len(cells), len(s.names))] {
+		if s.padded {
+			cell = strings.TrimSpace(cell)
+		}
+		if cell == "" || cell == "NULL" || cell == "null" || cell == `\N` {
+			continue
+		}
+		if len(s.json) > 1 {
+			s.json = append(s.json, ',')
+		}
+		name := s.names[i]
+		if name == "" {
+			name = "column " + strconv.Itoa(i+1)
+		}
+		if s.json = append(tree.AppendString(s.json, name), ':'); s.holdsJSON(cell) {
+			s.json = append(s.json, cell...)
+		} else {
+			s.json = tree.AppendString(s.json, cell)
+		}
+	}
+	return string(append(s.json, '}'))
+}
+
+func (s *csvSource) holdsJSON(cell string) bool {
+	if opener := tree.Opens(cell); (opener != '{' && opener != '[') || cell[0] == "\uFEFF"[0] || openQuoteEnd(cell) >= 0 {
+		return false
+	}
+	s.arena.Reset()
+	_, err := s.arena.Parse(cell, event.TextLimits)
+	return err == nil
+}
+
+func filled(cells []string) (count int) {
+	for _, cell := range cells {
+		if strings.TrimSpace(cell) != "" {
+			count++
+		}
+	}
+	return count
+}

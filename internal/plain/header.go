@@ -1,0 +1,109 @@
+package plain
+
+import (
+	"encoding/csv"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// maxTitleLines is how far down the header of a CSV file may be.
+const maxTitleLines = 30
+
+// header is the row that names the columns of a CSV file.
+type header struct {
+	names     []string
+	separator rune
+	// padded says that the file has spaces around its separators.
+	padded bool
+	// line is its number, and end the place in the file after it.
+	line, end int
+}
+
+// A name has a letter, and is not a date, a number, an address or JSON.
+var (
+	nameLike  = regexp.MustCompile(`^[^{}\x00-\x08]*[\pL\x{FFFD}][^{}\x00-\x08]*$`)
+	valueLike = regexp.MustCompile(`\d{4}|.@`)
+)
+
+// findHeader takes the first of the rows that have the most names, whatever their separator.
+// Among equals, one that names an action column wins over a title that has commas in it.
+func findHeader(sample string) (header, error) {
+	var best header
+	var lines []string
+	bestScore, end := 0, 0
+	for line := range strings.Lines(sample) {
+		if len(lines) == maxTitleLines {
+			break
+		}
+		lines, end = append(lines, line), end+len(line)
+		for _, separator := range ",;\t|" {
+			candidate := header{separator: separator, line: len(lines), end: end}
+			if score := candidate.read(line); score > bestScore {
+				best, bestScore = candidate, score
+			}
+		}
+	}
+	if bestScore == 0 {
+		return best, refuse(1, "the input is neither JSON nor CSV with a header row")
+	}
+	if !strings.HasSuffix(lines[best.line-1], "\n") {
+		return best, refuse(best.line, "the input has no row under a CSV header; with curl use --data-binary, since -d removes line breaks")
+	}
+	for i, line := range lines[:best.line-1] {
+		if filled(best.cells(line)) >= max(filled(best.names), 2) && !slices.ContainsFunc(best.names, namesAction) {
+			return best, refuse(i+1, "the CSV has no header row of distinct column names above its first full row")
+		}
+	}
+	return best, nil
+}
+
+func namesAction(name string) bool { return kindOf(name) == actionKey }
+
+// read takes a line as the header, and returns how well it fits: 0 if not at all.
+func (h *header) read(line string) int {
+	seen := map[string]bool{}
+	for _, cell := range h.cells(line) {
+		name := cleanName(cell)
+		if name != "" && (seen[name] || !nameLike.MatchString(name) || valueLike.MatchString(name)) {
+			return 0
+		}
+		h.names, seen[name] = append(h.names, name), true
+	}
+	h.padded = strings.Contains(line, string(h.separator)+" ") || strings.Contains(line, " "+string(h.separator))
+	switch count := filled(h.names); {
+	case slices.ContainsFunc(h.names, namesAction):
+		return 2*count + 1
+	case count > 1:
+		return 2 * count
+	}
+	return 0
+}
+
+func (h *header) cells(line string) []string {
+	rows := h.reader(strings.NewReader(line))
+	rows.LazyQuotes, rows.TrimLeadingSpace = true, h.separator != '\t'
+	cells, _ := rows.Read() // A line that cannot be read has no cells.
+	return cells
+}
+
+func (h *header) reader(in io.Reader) *csv.Reader {
+	rows := csv.NewReader(in)
+	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = h.separator, -1, true
+	rows.TrimLeadingSpace = h.padded && h.separator != '\t'
+	// Databases write tab-separated files with no quoting, so JSON in them has bare quotes.
+	rows.LazyQuotes = h.separator == '\t'
+	return rows
+}
+
+// named returns the number of columns up to the last that has a name.
+func (h *header) named() int {
+	count := len(h.names)
+	for count > 0 && h.names[count-1] == "" {
+		count--
+	}
+	return count
+}
+
+func cleanName(cell string) string { return strings.TrimSpace(strings.TrimPrefix(cell, "\uFEFF")) }

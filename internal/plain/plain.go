@@ -1,0 +1,92 @@
+// Package plain reads events from JSON and CSV as people and programs really save them, in
+// memory that does not grow with the input.
+package plain
+
+import (
+	"bufio"
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/auditcol/auditcol/internal/event"
+)
+
+// MaxEventBytes bounds one event, and so the memory that a reader takes.
+const MaxEventBytes = 20 << 20
+
+// Event is one event as a JSON object in UTF-8.
+type Event struct {
+	JSON string
+	// Line is where it starts in the input, from 1.
+	Line int
+}
+
+// Options say how to read.
+type Options struct {
+	// Charset names the encoding of input that has no byte-order mark. With none, it is
+	// UTF-8, UTF-16 or Windows-1252, whichever fits.
+	Charset string
+	// MaxBytes, if set, bounds the input after decompression.
+	MaxBytes int64
+}
+
+// Reader reads the events of one input.
+type Reader struct {
+	in      io.Reader
+	options Options
+	source  interface{ next() (Event, error) }
+}
+
+// NewReader returns a reader that works out the compression, encoding and format of in by itself.
+func NewReader(in io.Reader, options Options) *Reader { return &Reader{in: in, options: options} }
+
+// Next returns the next event, or io.EOF. An error that the input's content causes is an
+// *event.Refusal, which names the line and quotes nothing.
+func (r *Reader) Next() (Event, error) {
+	if r.source == nil {
+		if err := r.open(); err != nil {
+			return Event{}, err
+		}
+	}
+	next, err := r.source.next()
+	if err == nil {
+		next.JSON, err = toUTF8(next.JSON, next.Line)
+	}
+	return next, err
+}
+
+func (r *Reader) open() error {
+	text, err := decoded(r.in, r.options)
+	if err != nil {
+		return err
+	}
+	in := bufio.NewReaderSize(text, sampleBytes)
+	sample, err := in.Peek(sampleBytes)
+	if err != nil && !errors.Is(err, io.EOF) {
+		return err
+	}
+	text = in
+	if bytes.IndexByte(sample, '\n') < 0 && bytes.IndexByte(bytes.TrimRight(sample, "\r"), '\r') >= 0 {
+		text, sample = returnsAsNewlines{in}, bytes.ReplaceAll(sample, []byte("\r"), []byte("\n"))
+	}
+	if start := bytes.TrimLeft(sample, jsonFiller); len(start) == 0 || start[0] == '{' || start[0] == '[' {
+		r.source = &jsonSource{window: window{in: text, line: 1}}
+		return nil
+	}
+	r.source, err = newCSVSource(text, sample)
+	if err != nil {
+		r.source = nil
+	}
+	return err
+}
+
+func refuse(line int, format string, args ...any) *event.Refusal {
+	return &event.Refusal{Line: line, Reason: fmt.Sprintf(format, args...)}
+}
+
+func tooLong(line int) *event.Refusal {
+	refusal := refuse(line, "the event that starts here is over %d MiB, or a quote or bracket in it is never closed", MaxEventBytes>>20)
+	refusal.TooLarge = true
+	return refusal
+}
