@@ -77,6 +77,14 @@ func (c *collector) with(args ...string) *collector {
 	return c
 }
 
+func (c *collector) environment() []string {
+	env := slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "AUDITCOL_") })
+	for name, value := range c.env {
+		env = append(env, name+"="+value)
+	}
+	return env
+}
+
 // launch starts the process and does not wait for it.
 func (c *collector) launch() {
 	c.t.Helper()
@@ -84,11 +92,7 @@ func (c *collector) launch() {
 	require.NoError(c.t, err)
 	defer log.Close()
 	cmd := exec.Command(c.command[0], c.command[1:]...)
-	cmd.Stdout, cmd.Stderr = log, log
-	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "AUDITCOL_") })
-	for name, value := range c.env {
-		cmd.Env = append(cmd.Env, name+"="+value)
-	}
+	cmd.Stdout, cmd.Stderr, cmd.Env = log, log, c.environment()
 	c.process, err = process.Start(cmd)
 	require.NoError(c.t, err)
 }

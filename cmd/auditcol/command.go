@@ -12,14 +12,16 @@ import (
 // version is set by the linker in a build from the Makefile.
 var version string
 
+func resolverSettings(uris ...string) confmap.ResolverSettings {
+	return confmap.ResolverSettings{URIs: uris, ProviderFactories: append(providers(), builtinProviderFactory()), DefaultScheme: "env"}
+}
+
 func newCommand() *cobra.Command {
 	command := otelcol.NewCommand(otelcol.CollectorSettings{
-		BuildInfo: component.BuildInfo{Command: "auditcol", Description: "OpenTelemetry Collector for audit events", Version: buildVersion()},
-		Factories: components,
-		ConfigProviderSettings: otelcol.ConfigProviderSettings{
-			ResolverSettings: confmap.ResolverSettings{ProviderFactories: append(providers(), builtinProviderFactory())},
-		},
-		ProviderModules: providerModules(),
+		BuildInfo:              component.BuildInfo{Command: "auditcol", Description: "OpenTelemetry Collector for audit events", Version: buildVersion()},
+		Factories:              components,
+		ConfigProviderSettings: otelcol.ConfigProviderSettings{ResolverSettings: resolverSettings()},
+		ProviderModules:        providerModules(),
 	})
 	command.Short = "Receives audit events as OTLP logs, strips their secrets, and stores each once"
 	command.Long = command.Short + ".\n\nWith no --config it runs its built-in config, which these variables set:\n\n" + describeVariables()
@@ -30,6 +32,7 @@ func newCommand() *cobra.Command {
 		}
 		return nil
 	}
+	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand())
 	return command
 }
 

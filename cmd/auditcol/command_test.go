@@ -91,6 +91,7 @@ func TestValidateChecksTheBuiltInConfigAndNamesTheVariable(t *testing.T) {
 
 	for name, value := range map[string]string{
 		"AUDITCOL_OPENSEARCH_URL": "", "AUDITCOL_RETENTION": "1y", "AUDITCOL_INDEX_PREFIX": "Audit", "AUDITCOL_OTLP_HTTP": "4318", "AUDITCOL_METRICS": "a:b",
+		"AUDITCOL_OPENSEARCH_CA_FILE": "no-such-file", "AUDITCOL_HASH_KEY": "short",
 	} {
 		useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200", name, value)
 		_, err = run(t, "validate")
@@ -101,9 +102,7 @@ func TestValidateChecksTheBuiltInConfigAndNamesTheVariable(t *testing.T) {
 func TestAVariableIsTakenExactlyAsItIsSet(t *testing.T) {
 	for _, password := range []string{"a$$b${env:HOME}$", "007", "true", "[a: #b", "null", "${x}"} {
 		useOnly(t, "AUDITCOL_OPENSEARCH_PASSWORD", password)
-		resolver, err := confmap.NewResolver(confmap.ResolverSettings{
-			URIs: []string{builtinConfigURI}, ProviderFactories: append(providers(), builtinProviderFactory()), DefaultScheme: "env",
-		})
+		resolver, err := confmap.NewResolver(resolverSettings(builtinConfigURI))
 		require.NoError(t, err)
 		config, err := resolver.Resolve(t.Context())
 		require.NoError(t, err)

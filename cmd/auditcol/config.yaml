@@ -24,6 +24,8 @@ receivers:
 
 processors:
   audit:
+    strip:
+      hash_key: ${builtin:AUDITCOL_HASH_KEY}
 
 exporters:
   audit:

@@ -13,7 +13,7 @@ import (
 // variable is an environment variable that sets the built-in config. Empty is the same as unset.
 type variable struct {
 	name, fallback, meaning string
-	isAddress               bool
+	isAddress, isFile       bool
 }
 
 func variables() []variable {
@@ -21,10 +21,11 @@ func variables() []variable {
 		{name: "AUDITCOL_OPENSEARCH_URL", meaning: "node addresses, separated by commas"},
 		{name: "AUDITCOL_OPENSEARCH_USERNAME", meaning: "user name for basic authentication"},
 		{name: "AUDITCOL_OPENSEARCH_PASSWORD", meaning: "password for basic authentication"},
-		{name: "AUDITCOL_OPENSEARCH_CA_FILE", meaning: "PEM file of the authority that signed the cluster's certificate"},
+		{name: "AUDITCOL_OPENSEARCH_CA_FILE", meaning: "PEM file of the authority that signed the cluster's certificate", isFile: true},
 		{name: "AUDITCOL_INDEX_PREFIX", fallback: "audit", meaning: "start of the name of every index, template and policy"},
 		{name: "AUDITCOL_RETENTION", fallback: "production", meaning: "development, production, compliance, forever, or days such as 90d"},
 		{name: "AUDITCOL_DATA_DIR", fallback: datadir.Default(), meaning: "folder of the queue"},
+		{name: "AUDITCOL_HASH_KEY", meaning: "key of the stripping action \"hash\""},
 		{name: "AUDITCOL_OTLP_GRPC", fallback: "localhost:4317", meaning: "address for OTLP over gRPC", isAddress: true},
 		{name: "AUDITCOL_OTLP_HTTP", fallback: "localhost:4318", meaning: "address for OTLP over HTTP", isAddress: true},
 		{name: "AUDITCOL_METRICS", fallback: "localhost:8888", meaning: "address of the Prometheus metrics", isAddress: true},
@@ -42,6 +43,11 @@ func lookUp(reference string) (any, error) {
 		value := os.Getenv(name)
 		if value == "" {
 			value = v.fallback
+		}
+		if v.isFile && value != "" {
+			if _, err := os.Stat(value); err != nil {
+				return nil, fmt.Errorf("%s: %w", name, err)
+			}
 		}
 		if !v.isAddress {
 			return value, nil

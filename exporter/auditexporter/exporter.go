@@ -82,7 +82,7 @@ func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 		shared := logs
 		logs = plog.NewLogs()
 		shared.CopyTo(logs)
-		if err := e.preparer.Prepare(logs); err != nil {
+		if err := e.preparer.PrepareRequest(logs, prepare.Request{Lines: prepare.LinesOf(ctx)}); err != nil {
 			return otlp.Answer(err)
 		}
 	}

@@ -138,6 +138,11 @@ const (
 	Unknown = "unknown"
 )
 
+// IsOutcome reports whether text is one of the values of Outcome.
+func IsOutcome(text string) bool {
+	return text == Success || text == Failure || text == Error || text == Unknown
+}
+
 // Redaction says where a secret was, and which rule found it.
 type Redaction struct {
 	Path string

@@ -104,6 +104,8 @@ func (n *Normalizer) read(s *step, value *tree.Node) (text string, found bool) {
 		}
 	case s.kind == outcomeStep || s.kind == readsAsStep:
 		text = scalarText(value)
+	case value.Kind == tree.Number: // Tools that have only floats write the id 7 as 7.0.
+		text = strings.TrimSuffix(value.Text, ".0")
 	default:
 		text = TextOf(value)
 	}

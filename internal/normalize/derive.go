@@ -55,7 +55,8 @@ func (n *Normalizer) meaningOf(e *event.Event, hints *Hints) (m meaning, stated 
 	text := &e.Text
 	m = n.understand(text[event.OriginalAction], text[event.TargetType])
 	switch operation := text[event.Operation]; {
-	case m.configured:
+	case m.spelledBy != "":
+		hints.SpelledBy = m.spelledBy
 	case operation != "" && IsVerb(text[event.Action]) && operation == n.codes.Get(operation, words.UpperSnake):
 		if text[event.Action] != m.verb {
 			m = n.understand(operation, "")

@@ -20,8 +20,8 @@ type meaning struct {
 	// outcome is the outcome that the words state, if they state one.
 	outcome string
 	known   bool
-	// configured says that it comes from a Spelling.
-	configured bool
+	// spelledBy is the Sent of the Spelling that it comes from, if any.
+	spelledBy string
 }
 
 // sentence is an action's words, taken apart.

@@ -18,6 +18,8 @@ type Hints struct {
 	BadTime string
 	// ReadsAs is what the grammar reads in the place of the action. The caller strips it.
 	ReadsAs string
+	// SpelledBy is the configured spelling that Derive used, if any.
+	SpelledBy string
 	// Severe says that the record has the severity of an error. The caller sets it.
 	Severe bool
 	// Change, if its Key is not nil, is the single change that the record states.
@@ -65,6 +67,9 @@ func (n *Normalizer) Map(e *event.Event, attributes, body *tree.Node) (*Hints, e
 	}
 	if err := n.apply(n.plan.canonical); err != nil {
 		return nil, err
+	}
+	if n.at(n.plan.action) != nil {
+		n.hints.Shape = "canonical"
 	}
 	if shape := n.chooseShape(); shape != nil {
 		if err := n.applyShape(shape); err != nil {

@@ -14,7 +14,7 @@ const outcomeAdvice = "must be success, failure, error or unknown"
 
 // isOutcome reports whether text is empty or is an outcome.
 func isOutcome(text string) bool {
-	return text == "" || text == event.Success || text == event.Unknown || failed(text)
+	return text == "" || event.IsOutcome(text)
 }
 
 // statedOutcome is what the value of an outcome field says.

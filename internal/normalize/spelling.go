@@ -63,7 +63,7 @@ func (p *Plan) meaningOf(action, targetType string) meaning {
 		m = understand(s.Action, targetType)
 	}
 	return meaning{
-		verb: s.Action, known: true, configured: true, outcome: cmp.Or(s.Outcome, m.outcome),
+		verb: s.Action, known: true, spelledBy: s.Sent, outcome: cmp.Or(s.Outcome, m.outcome),
 		operation: cmp.Or(words.UpperSnake(s.Operation), m.operation), category: cmp.Or(words.UpperSnake(s.Category), m.category),
 	}
 }

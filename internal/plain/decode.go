@@ -91,8 +91,8 @@ func unmarkedEncoding(head []byte, charset string) (encoding.Encoding, error) {
 	return stated, nil
 }
 
-// foreignRun is more accented letters in a row than Western European words have.
-const foreignRun = 4
+// foreignBytes is more accented letters than a Western European word has, if they are most of it.
+const foreignBytes = 4
 
 // toUTF8 reads each byte that is not UTF-8 as Windows-1252.
 func toUTF8(text string, line int) (string, error) {
@@ -100,13 +100,17 @@ func toUTF8(text string, line int) (string, error) {
 		return text, nil
 	}
 	var out strings.Builder
-	for at, run := 0, 0; at < len(text); {
+	for at, first, count := 0, 0, 0; at < len(text); {
 		char, size := utf8.DecodeRuneInString(text[at:])
-		if run += size; char < utf8.RuneSelf {
-			run = 0
+		if char == ' ' || char == '"' {
+			count = 0
 		}
 		if char == utf8.RuneError && size == 1 {
-			if char = charmap.Windows1252.DecodeByte(text[at]); char == utf8.RuneError || run >= foreignRun {
+			if count++; count == 1 {
+				first = at
+			}
+			isForeign := count >= foreignBytes && 3*count > 2*(at-first+1)
+			if char = charmap.Windows1252.DecodeByte(text[at]); char == utf8.RuneError || isForeign {
 				return "", refuse(line, "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or state its charset")
 			}
 		}

@@ -27,8 +27,8 @@ var (
 	valueLike = regexp.MustCompile(`\d{4}|.@`)
 )
 
-// findHeader takes the first of the rows that have the most names, whatever their separator.
-// Among equals, one that names an action column wins over a title that has commas in it.
+// findHeader takes, whatever their separator, the first of the rows that have the most names.
+// A row that names an action column comes before any that does not.
 func findHeader(sample string) (header, error) {
 	var best header
 	var lines []string
@@ -52,11 +52,27 @@ func findHeader(sample string) (header, error) {
 		return best, refuse(best.line, "the input has no row under a CSV header; with curl use --data-binary, since -d removes line breaks")
 	}
 	for i, line := range lines[:best.line-1] {
-		if filled(best.cells(line)) >= max(filled(best.names), 2) && !slices.ContainsFunc(best.names, namesAction) {
-			return best, refuse(i+1, "the CSV has no header row of distinct column names above its first full row")
+		if !best.mayBeTitle(line, i+2 == best.line) {
+			return best, refuse(i+1, "the CSV has no header row that fits its other rows; start it with one row of distinct column names")
 		}
 	}
 	return best, nil
+}
+
+// mayBeTitle reports whether a line above the header can be passed over. It must not be an event.
+func (h *header) mayBeTitle(line string, justAbove bool) bool {
+	cells := filled(h.cells(line))
+	switch {
+	case cells < 2 || (h.isPadded(line) && !h.padded): // A sentence has a space after its commas.
+		return true
+	case slices.ContainsFunc(h.names, namesAction):
+		return cells < filled(h.names)
+	}
+	return cells < filled(h.names) && !justAbove
+}
+
+func (h *header) isPadded(line string) bool {
+	return strings.Contains(line, string(h.separator)+" ") || strings.Contains(line, " "+string(h.separator))
 }
 
 func namesAction(name string) bool { return kindOf(name) == actionKey }
@@ -71,12 +87,12 @@ func (h *header) read(line string) int {
 		}
 		h.names, seen[name] = append(h.names, name), true
 	}
-	h.padded = strings.Contains(line, string(h.separator)+" ") || strings.Contains(line, " "+string(h.separator))
+	h.padded = h.isPadded(line)
 	switch count := filled(h.names); {
 	case slices.ContainsFunc(h.names, namesAction):
-		return 2*count + 1
+		return sampleBytes + count
 	case count > 1:
-		return 2 * count
+		return count
 	}
 	return 0
 }

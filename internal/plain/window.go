@@ -70,7 +70,10 @@ func (w *window) skipValue(place, limit int) (int, error) {
 		for end < limit && strings.IndexByte(",]} \t\r\n\x00", w.at(end)) < 0 {
 			end++
 		}
-		if end == place {
+		switch {
+		case end >= limit:
+			return 0, errLong
+		case end == place:
 			return 0, errBroken
 		}
 		return end, nil

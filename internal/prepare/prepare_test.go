@@ -124,10 +124,11 @@ func TestRecordsAreMappedToTheContract(t *testing.T) {
 			`{"action":"login_failed","userId":"u","password":"a\q"}`,
 			`{"actor":{"id":"u","type":"user"},"outcome":"failure","details":{"password":"[REDACTED]"},"redactions":[{"path":"message","rule":"text"}]}`,
 		},
-		"no actor":                 {`{"audit.action":"backup.created"}`, `{"actor":{"type":"system"}}`},
-		"a failed login by nobody": {`{"audit.action":"login_failed"}`, `{"actor":{"type":"anonymous"}}`},
-		"no action":                {`{"note":"x"}`, `{"action":"OTHER","operation":"UNKNOWN","outcome":"unknown","flags":["unknown_action"],"details":{"note":"x"}}`},
-		"a stated category":        {`{"operationType":"ORDER_CREATED","operationCategory":"sales"}`, `{"category":"SALES"}`},
+		"an id that was written as a float": {`{"action":"x","id":7.0,"entityId":"2.0"}`, `{"record_id":"7","target.id":"2.0"}`},
+		"no actor":                          {`{"audit.action":"backup.created"}`, `{"actor":{"type":"system"}}`},
+		"a failed login by nobody":          {`{"audit.action":"login_failed"}`, `{"actor":{"type":"anonymous"}}`},
+		"no action":                         {`{"note":"x"}`, `{"action":"OTHER","operation":"UNKNOWN","outcome":"unknown","flags":["unknown_action"],"details":{"note":"x"}}`},
+		"a stated category":                 {`{"operationType":"ORDER_CREATED","operationCategory":"sales"}`, `{"category":"SALES"}`},
 		"stated changes": {
 			`{"audit.before":{"a":1},"audit.after":{"a":2},"audit.changes":[{"path":"user.password","before":"x","after":"y"}]}`,
 			`{"changes":[{"path":"user.password","before":"[REDACTED]","after":"[REDACTED]"}]}`,
@@ -242,7 +243,7 @@ func TestASecondPassChangesNothing(t *testing.T) {
 }
 
 func FuzzASecondPassChangesNothing(f *testing.F) {
-	for seed, text := range fixture.Events(f, fixture.Shapes...) {
+	for seed, text := range fixture.Events(f, append(fixture.Sources, fixture.Shapes...)...) {
 		f.Add(text, uint64(seed))
 	}
 	f.Fuzz(func(t *testing.T, body string, seed uint64) {

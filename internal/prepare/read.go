@@ -78,7 +78,7 @@ func (r *Reader) read(record plog.LogRecord, resource, scope *tree.Node) error {
 	if err := r.normalizer.MapCanonical(e, attributes, body); err != nil {
 		return err
 	}
-	for _, field := range [...]event.Field{event.Tenant, event.Service} {
+	for _, field := range resourceFields {
 		e.Text[field] = cmp.Or(e.Text[field], normalize.TextOf(resource.Get(event.Fields[field].Attribute)))
 	}
 	e.SettleGroups()

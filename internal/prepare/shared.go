@@ -5,11 +5,15 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/normalize"
 	"github.com/auditcol/auditcol/internal/otlp"
 )
 
 // maxShared bounds the redactions of a resource or a scope that each of its records repeats.
 const maxShared = 32
+
+// resourceFields are taken from the resource where a record has none.
+var resourceFields = [...]event.Field{event.Tenant, event.Service}
 
 func (w *worker) resource(resource plog.ResourceLogs) error {
 	w.arena.Reset()
@@ -37,6 +41,9 @@ func (w *worker) sharedAttributes(list *event.Event, root string, attributes pco
 	object, err := otlp.ReadAttributes(&w.arena, attributes)
 	if err != nil {
 		return err
+	}
+	for _, field := range resourceFields {
+		list.Text[field] = normalize.TextOf(object.Get(event.Fields[field].Attribute))
 	}
 	if w.stripper.Tree(list, root, object) || w.arena.Repairs() > repairs {
 		otlp.WriteAttributes(attributes, object)

@@ -1,6 +1,9 @@
 package redact
 
-import "strings"
+import (
+	"cmp"
+	"strings"
+)
 
 const (
 	maxLabelBytes = 96
@@ -13,6 +16,8 @@ const (
 var (
 	labelClosers = newCharset(`"'\]`)
 	settingChars = newCharset(letterList + digitList + "-_.[]")
+	quoting      = newCharset(`"'\`)
+	queryEnds    = newCharset("&# \t\r\n\"<>")
 	backslashes  = newCharset(`\`)
 	indentation  = newCharset(" \t->")
 )
@@ -25,6 +30,8 @@ type label struct {
 	bare   bool // not in quotes, and followed by a colon, as in a sentence
 	spaced bool // space follows the separator
 }
+
+func (l label) ruleOr(usual string) string { return cmp.Or(l.rule, usual) }
 
 // assignment looks for a secret's name before the "=" or ":" at separator, and for its value after it.
 func (t *textScan) assignment(separator int) bool {
@@ -43,31 +50,66 @@ func (t *textScan) assignment(separator int) bool {
 	}
 	from = blanks.span(t.text, from)
 
-	to, delimited := 0, false
-	if inner, end, ok := t.delimitedValue(name, from); ok {
-		from, to, delimited = inner, end, true
-	} else if from, ok = t.bareValueStart(name, from); ok {
-		to = t.bareValueEnd(name, from)
-	} else {
+	switch first := byteAt(t.text, from); {
+	case name.secrecy < likely: // It names a pair.
+		window := t.text[:min(len(t.text), from+maxLabelBytes)]
+		start := quoting.span(window, from)
+		end := folderChars.span(window, start)
+		t.notePair(window[start:end], from)
+		return t.formPart(end)
+	case name.bare && strings.IndexByte("\r\n|>", first) >= 0 && t.hasOwnLine(name):
+		return t.block(name, from)
+	case first == '{' && name.secrecy >= secret && (t.text[separator] == ':' || byteAt(t.text, from+1) == '"'):
+		if from >= t.blockEnd {
+			t.blockKey, t.blockEnd = name.keyInfo, indexFrom(t.text, from, "}")
+		}
 		return false
 	}
-	value := t.text[from:to]
-	switch {
-	case value == Mask:
-		return t.found(from, to, RuleText)
-	case !name.secrecy.hides(value), !delimited && (value == "null" || value == "None"):
+	return t.value(name, from)
+}
+
+// formPart looks for the value of a secret's part in a multipart form, given the end of its name.
+func (t *textScan) formPart(nameEnd int) bool {
+	for _, gap := range [...]string{"\"\r\n\r\n", "\"\n\n"} {
+		if t.pairEnd > 0 && strings.HasPrefix(t.text[nameEnd:], gap) {
+			from := nameEnd + len(gap)
+			return t.found(from, indexFrom(t.text, from, "\r\n"), t.pairKey.rule)
+		}
+	}
+	return false
+}
+
+// value takes the value of a secret's label, which starts at a place.
+func (t *textScan) value(name label, start int) bool {
+	from, to, delimited := t.delimitedValue(name, start)
+	if !delimited {
+		var ok bool
+		if from, ok = t.bareValueStart(name, start); !ok {
+			return false
+		}
+		to = t.bareValueEnd(name, from)
+	}
+	switch value := t.text[from:to]; {
+	case isMark(value):
+	case !name.secrecy.hides(value), !delimited && (value == "null" || value == "None" || value == "nil"):
 		return false
 	case name.inQuery && len(value) < minQuerySecret:
 		return false
+	case isWorkingFolder(t.text[name.start:min(name.start+len("PWD"), start)], strings.TrimSpace(value)):
+		return false
 	}
-	return t.found(from, to, RuleText)
+	return t.found(from, to, name.ruleOr(RuleText))
 }
 
+// labelBefore returns the label that ends at a place, if it names a secret or a pair.
 func (t *textScan) labelBefore(separator int) (label, bool) {
 	floor := max(t.done, separator-maxLabelBytes)
 	closed := blanks.spanBack(t.text, floor, separator)
 	end := labelClosers.spanBack(t.text, floor, closed)
 	start := keyChars.spanBack(t.text, floor, end)
+	if byteAt(t.text, start-1) == '%' && end-start > 2 { // The end of an escape such as %26 is no part of it.
+		start += 2
+	}
 	if end-start < 2 || (digits[t.text[start]] && digits[t.text[end-1]]) {
 		return label{}, false
 	}
@@ -75,165 +117,44 @@ func (t *textScan) labelBefore(separator int) (label, bool) {
 	name.bare = t.text[separator] == ':' && end == closed
 	name.inQuery = name.inQuery && t.text[separator] == '=' && (name.before == '?' || name.before == '&')
 	switch {
+	case name.exempt:
+		return name, false
 	case name.inQuery:
 		name.secrecy = secret
+	case name.signature && t.inAuthorization:
+		name.secrecy = secret
+	case name.role == valueRole && start < t.pairEnd:
+		name.secrecy, name.rule, name.chosen = t.pairKey.secrecy, t.pairKey.rule, true
+	case start < t.blockEnd && name.within(t.blockKey.secrecy) >= secret:
+		name.secrecy, name.rule, name.chosen = name.within(t.blockKey.secrecy), t.blockKey.rule, true
+	case name.content && (t.text[start:end] == "data" || t.text[start:end] == "stringData") && t.isSecretManifest():
+		name.secrecy, name.rule = sealed, RuleContent
 	case name.phraseEnd && name.before == ' ':
-		name.start = letters.spanBack(t.text, floor, start-1)
-		name.keyInfo, name.before = t.judge(t.text[name.start:end]), byteAt(t.text, name.start-1)
-		name.inQuery = false
-	}
-	return name, name.secrecy >= likely
-}
-
-// delimitedValue finds the inside of a value in quotes or brackets. One that was cut off runs to the end.
-func (t *textScan) delimitedValue(name label, start int) (from, to int, ok bool) {
-	quote := backslashes.span(t.text, start)
-	switch opener := byteAt(t.text, quote); {
-	case opener == '"' || opener == '\'':
-		return quote + 1, t.closingQuote(quote+1, opener, quote-start), true
-	case quote > start || strings.HasPrefix(t.text[start:], Mask):
-	case opener == '[' && !strings.HasPrefix(t.text[start:], "["+Mask):
-		return start + 1, indexFrom(t.text, start, "]"), true
-	case opener == '{' && !name.bare && t.text[start-1] == '=' && byteAt(t.text, start+1) != '"':
-		return start + 1, t.closingQuote(start+1, '}', 0), true
-	}
-	return 0, 0, false
-}
-
-// closingQuote finds the end of a quoted value whose opening quote had escapes backslashes
-// before it. A quote that is escaped further, or doubled as in SQL and ODBC, is part of the value.
-func (t *textScan) closingQuote(from int, quote byte, escapes int) int {
-	for at := from; at < len(t.text); at++ {
-		if t.text[at] != quote {
-			continue
-		}
-		before := at - backslashes.spanBack(t.text, from, at)
-		switch {
-		case before%(2*escapes+2) != escapes:
-		case escapes == 0 && byteAt(t.text, at+1) == quote:
-			at++
-		default:
-			return at - escapes
+		phraseStart := letters.spanBack(t.text, floor, start-1)
+		if phrase := t.judge(t.text[phraseStart:end]); phrase.secrecy > name.secrecy {
+			name.keyInfo, name.start, name.before = phrase, phraseStart, byteAt(t.text, phraseStart-1)
 		}
 	}
-	return len(t.text)
+	return name, name.secrecy >= likely || name.role == nameRole
 }
 
-// bareValueStart skips a scheme such as Bearer. It returns false if what follows is not a value.
-func (t *textScan) bareValueStart(name label, from int) (int, bool) {
-	first := byteAt(t.text, from)
-	if from == len(t.text) || spaces[first] || first == '{' || strings.HasPrefix(t.text[from:], "["+Mask) {
-		return from, false
+// escaped looks at a percent escape: "%3D" is the "=" of an address inside another, and a form
+// may start after any other.
+func (t *textScan) escaped(at int) bool {
+	after := at + len("%3D")
+	if after >= len(t.text) || !digits[t.text[at+1]] {
+		return false
 	}
-	word := t.wordAt(from)
-	wordEnd := from + len(word)
-	sentence := byteAt(t.text, wordEnd) == ' ' && letters[byteAt(t.text, wordEnd+1)]
-	if byteAt(t.text, wordEnd) == ' ' && schemes[strings.ToLower(word)] {
-		from = blanks.span(t.text, wordEnd)
-		return from, !prose[t.wordAt(from)]
+	if !strings.EqualFold(t.text[at:after], "%3D") {
+		return t.form(after)
 	}
-	switch {
-	case !name.bare:
-		return from, true
-	case !name.spaced && (name.before == ':' || first == ':' || first == '/'):
-		return from, false // arn:aws:secretsmanager:...:secret:name, Token::parse
-	case !isPlainWord(word):
-		return from, true
-	case prose[strings.ToLower(word)]:
-		return from, false
+	name, ok := t.labelBefore(at)
+	if !ok || name.secrecy <= likely {
+		return t.form(after)
 	}
-	return from, name.chosen || (name.secrecy > likely && name.spaced && !sentence)
-}
-
-// wordAt returns the word of a sentence that starts at a place, without its punctuation.
-func (t *textScan) wordAt(from int) string {
-	window := t.text[:min(len(t.text), from+maxLabelBytes)]
-	return strings.TrimRight(window[from:indexFrom(window, from, " \t\r\n,;\")")], ".:!")
-}
-
-// bareValueEnd finds the end of a value that has no quotes, from the kind of text around it.
-func (t *textScan) bareValueEnd(name label, from int) int {
-	switch {
-	case name.before == '?' || name.before == '&':
-		return indexFrom(t.text, from, "&# \t\r\n\"<>")
-	case name.bare && name.cookie:
-		return t.lineEnd(from)
-	case name.bare && t.hasOwnLine(name):
-		return indexFrom(t.text, from, "\r\n")
-	case !name.bare:
-		if end, ok := t.settingEnd(name, from); ok {
-			return end
-		}
-	}
-	least := from
-	if strings.HasPrefix(t.text[from:], Mask) {
-		least += len(Mask)
-	}
-	end := least
-	for end < len(t.text) && !t.endsWord(end) {
+	end := after
+	for end < len(t.text) && !strings.HasPrefix(t.text[end:], "%26") && !queryEnds[t.text[end]] {
 		end++
 	}
-	return least + len(strings.TrimRight(t.text[least:end], `)]},\`))
-}
-
-// endsWord reports whether a value without quotes ends at a place. Punctuation may be part of
-// a password, so it ends one only where something else plainly begins.
-func (t *textScan) endsWord(at int) bool {
-	next := byteAt(t.text, at+1)
-	switch t.text[at] {
-	case ' ', '\t', '\r', '\n':
-		return true
-	case '&', ';', ',':
-		return at+1 == len(t.text) || spaces[next] || next == '"' || next == '\\' || t.startsSetting(at+1)
-	case '"', '\'':
-		return !alphanumeric[next]
-	case '<':
-		return next == '/'
-	}
-	return false
-}
-
-// settingEnd finds the end of a value in a connection string, where it may hold spaces.
-func (t *textScan) settingEnd(name label, from int) (int, bool) {
-	window := t.text[:min(len(t.text), from+maxLookahead)]
-	end := indexFrom(window, from, ";\r\n\"")
-	if space := strings.IndexByte(window[from:end], ' '); space < 0 || strings.Contains(window[from+space:end], "=") {
-		return 0, false
-	}
-	afterSetting := byteAt(t.text, blanks.spanBack(t.text, name.start-2, name.start)-1) == ';'
-	if byteAt(window, end) == ';' {
-		return end, afterSetting || t.startsSetting(end+1)
-	}
-	return end, name.before == ';' && (byteAt(window, end) == '"' || t.startsSetting(0))
-}
-
-// startsSetting reports whether "name=" or "two words=" starts at a place.
-func (t *textScan) startsSetting(at int) bool {
-	window := t.text[:min(len(t.text), at+maxLabelBytes)]
-	start := blanks.span(window, at)
-	end := settingChars.span(window, start)
-	if byteAt(window, end) == ' ' && byteAt(t.text, at-1) != '=' {
-		end = keyChars.span(window, end+1)
-	}
-	next := byteAt(window, end+1)
-	return letters[byteAt(window, start)] && byteAt(window, end) == '=' && next != '=' && end+1 < len(t.text)
-}
-
-// hasOwnLine reports whether a label starts a line among others, as in YAML and in headers.
-func (t *textScan) hasOwnLine(name label) bool {
-	start := indentation.spanBack(t.text, name.start-maxLabelBytes, name.start)
-	return byteAt(t.text, start-1) == '\n' || (start == 0 && strings.Contains(t.text, "\n"))
-}
-
-// lineEnd returns the end of the line, or of the quoted text that holds it.
-func (t *textScan) lineEnd(from int) int {
-	for at := from; ; at++ {
-		at = indexFrom(t.text, at, "\r\n\"'")
-		if at == len(t.text) || spaces[t.text[at]] {
-			return at
-		}
-		if next := byteAt(t.text, at+1); t.text[at-1] != '=' && next != ';' && !alphanumeric[next] {
-			return at
-		}
-	}
+	return t.found(after, end, name.ruleOr(RuleText))
 }

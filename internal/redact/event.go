@@ -1,6 +1,7 @@
 package redact
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -31,16 +32,53 @@ func (s *Stripper) subjectSecrecy() secrecy {
 	return about.secrecy
 }
 
-// Fields strips e's text fields and groups.
-func (s *Stripper) Fields(e *event.Event) {
-	for field, text := range e.Text {
-		if len(text) >= shortestSecret && event.Field(field) != event.TraceID && event.Field(field) != event.SpanID {
-			e.Text[field] = s.Text(e, event.Fields[field].Stored, text)
-		}
+// strippedField is the text of a field that a configured rule names. Shapes copy values, so the
+// rule holds for that text in the rest of the event too.
+type strippedField struct{ text, rule string }
+
+// minCopyBytes keeps a short id from being taken for a copy of every equal number.
+const minCopyBytes = 4
+
+// Fields strips e's text fields and groups. It comes before Payload. sources and groupSources
+// are the keys that they were read from, since a configured key must hold after mapping too.
+func (s *Stripper) Fields(e *event.Event, sources *[event.FieldCount]string, groupSources []string) {
+	s.copies = s.copies[:0]
+	var verdicts [event.FieldCount]verdict
+	configured := len(s.policy.keys)+len(s.policy.paths) > 0
+	for field := 0; configured && field < len(e.Text); field++ {
+		verdicts[field] = s.configuredFor(event.Fields[field].Stored, sources[field], e.Text[field])
 	}
 	for i, group := range e.Groups {
-		e.Groups[i] = s.Text(e, event.Groups.Stored, group)
+		var v verdict
+		if configured {
+			v = s.configuredFor(event.Groups.Stored, groupSources[i], group)
+		}
+		e.Groups[i] = s.field(e, event.Groups.Stored, group, v)
 	}
+	e.Groups = slices.DeleteFunc(e.Groups, func(group string) bool { return group == "" })
+	for field, text := range e.Text {
+		switch event.Field(field) {
+		case event.TraceID, event.SpanID, event.Outcome:
+		default:
+			if text != "" {
+				e.Text[field] = s.field(e, event.Fields[field].Stored, text, verdicts[field])
+			}
+		}
+	}
+}
+
+func (s *Stripper) configuredFor(stored, source, text string) verdict {
+	var v verdict
+	for _, key := range [...]string{stored, source} {
+		if info := s.judge(key); info.rule != "" && !info.exempt {
+			v = verdict{sealed, info.rule}
+		}
+	}
+	s.root, s.path = stored, s.path[:0]
+	if v = s.byPath(v); v.secrecy == sealed && len(text) >= minCopyBytes {
+		s.copies = append(s.copies, strippedField{text, v.rule})
+	}
+	return v
 }
 
 // Payload strips one of e's payloads in place. e's action must be normalized.
@@ -57,15 +95,25 @@ func (s *Stripper) Payload(e *event.Event, payload event.Payload) {
 		names:              [...]string{e.Text[event.TargetName], e.Text[event.TargetID], noun},
 	}
 	var v verdict
-	if n.Kind != tree.Object && payload != event.Changes {
+	if payload == event.Changes {
+		s.changes = n
+	} else if n.Kind != tree.Object && !slices.ContainsFunc(n.Kids, (*tree.Node).IsContainer) {
 		v = verdict{s.subjectSecrecy(), RuleContent}
 	}
-	s.start(e, event.Payloads[payload].Stored, n, v)
+	removed := s.start(e, event.Payloads[payload].Stored, n, v)
+	if removed || (payload == event.Details && n.Kind == tree.Object && len(n.Kids) == 0) { // Empty details are absent.
+		e.Payload[payload] = nil
+	}
+	s.changes = nil
 }
 
-// Listed strips the redactions themselves, since a sender may have written them.
+// Listed strips the paths and rules of the redactions, since a sender may have written them.
 func (s *Stripper) Listed(e *event.Event) {
 	for i, redaction := range e.Redactions {
-		e.Redactions[i] = event.Redaction{Path: s.Name(redaction.Path), Rule: s.Name(redaction.Rule)}
+		path, rule := s.Name(redaction.Path), redaction.Rule
+		if _, configured := s.policy.actions[rule]; !configured && !slices.Contains(builtInRules, rule) {
+			rule = s.Name(rule)
+		}
+		e.Redactions[i] = event.Redaction{Path: cmp.Or(path, Mask), Rule: cmp.Or(rule, Mask)}
 	}
 }

@@ -13,9 +13,9 @@ const maxHeldLevels = 8
 
 // heldJSON follows the stripping of JSON that is held in a string.
 type heldJSON struct {
-	level   int
-	edited  []*tree.Node
-	rekeyed bool
+	level    int
+	edited   []*tree.Node
+	reshaped bool // keys changed, or values were removed
 }
 
 func (h *heldJSON) edit(n *tree.Node) {
@@ -41,7 +41,7 @@ func (s *Stripper) insideJSON(text string, v verdict) (stripped string, isJSON b
 	s.held = outer
 
 	// A value that has no place in the text was made from a key.
-	if inner.rekeyed || slices.ContainsFunc(inner.edited, func(n *tree.Node) bool { return n.End == 0 }) {
+	if inner.reshaped || slices.ContainsFunc(inner.edited, func(n *tree.Node) bool { return n.End == 0 }) {
 		return string(tree.Append(nil, root)), true
 	}
 	if len(inner.edited) == 0 {

@@ -1,6 +1,8 @@
 package redact
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -13,6 +15,8 @@ type secrecy uint8
 const (
 	// open values are searched for secrets that show themselves.
 	open secrecy = iota
+	// exempt values are left alone. An object under one is open.
+	exempt
 	// spared is evidence inside a secret. An object under it is secret again.
 	spared
 	// likely is secret if it is text that is no time, or a number of some length. An object is open.
@@ -31,6 +35,8 @@ type pairRole uint8
 const (
 	noRole pairRole = iota
 	nameRole
+	kindRole
+	flagRole
 	valueRole
 	endRole
 )
@@ -44,9 +50,13 @@ type keyInfo struct {
 	cookie     bool
 	content    bool // is, or is flattened from, a member that can hold its owner's secret
 	namesField bool // is exactly a word such as "field", and not one of the many keys that end in "name"
-	vaultID    bool // secret_id: a credential in Vault, the name of one elsewhere
-	phraseEnd  bool
-	inQuery    bool
+	special    special
+	// rule is the configured rule that names the key, and exempt says that an exemption does.
+	rule      string
+	exempt    bool
+	phraseEnd bool
+	signature bool
+	inQuery   bool
 	// holdsSecret says that the key's own text must be stripped. Only Stripper.judge sets it.
 	holdsSecret bool
 }
@@ -55,6 +65,7 @@ type keyInfo struct {
 // which is all that the next collector will see.
 func (k keyInfo) stricter(stripped keyInfo) keyInfo {
 	stripped.secrecy, stripped.evidence = max(k.secrecy, stripped.secrecy), k.evidence && stripped.evidence
+	stripped.rule = cmp.Or(k.rule, stripped.rule)
 	return stripped
 }
 
@@ -70,7 +81,7 @@ func judgeKey(key string) keyInfo {
 	var endsPart []bool
 	content := false
 	key = key[max(0, len(key)-judgedKeyBytes):]
-	for part := range strings.FieldsFuncSeq(key, func(c rune) bool { return c == '.' || c == '/' }) {
+	for part := range strings.FieldsFuncSeq(key, isPathSeparator) {
 		content = content || contents[strings.ToLower(part)]
 		for _, word := range words.Split(part) {
 			list = appendUnglued(list, word)
@@ -89,9 +100,13 @@ func judgeKey(key string) keyInfo {
 		cookie:     last == "cookie",
 		content:    content || whole == "key",
 		namesField: len(list) == 1 && pairNames[last] && last != "name",
-		vaultID:    whole == "secretid",
+		special:    specialOf(whole, content || whole == "key"),
 		phraseEnd:  phraseEnds[whole],
+		signature:  signatures[whole],
 		inQuery:    querySecrets[whole],
+	}
+	if pairFlags[whole] {
+		info.role = flagRole
 	}
 	// ThingsBoard's credentialsId is the token itself, but the id of "credentials" is only an id.
 	if endsWithPhrase(list, knownSecrets) && !strings.HasSuffix(strings.ToLower(key), "credentials.id") {
@@ -105,6 +120,8 @@ func judgeKey(key string) keyInfo {
 	}
 	return info
 }
+
+func isPathSeparator(c rune) bool { return c == '.' || c == '/' }
 
 // secrecyAt judges a key by the phrase that ends before list[end], and by what follows it.
 func secrecyAt(list []string, endsPart []bool, end int) secrecy {
@@ -164,6 +181,8 @@ func roleOf(word string, alone bool) pairRole {
 	switch {
 	case pairNames[word]:
 		return nameRole
+	case pairKinds[word] && alone:
+		return kindRole
 	case pairValues[word]:
 		return valueRole
 	case pairEnds[word] && alone:
@@ -188,11 +207,13 @@ func (k keyInfo) within(parent secrecy) secrecy {
 // hides reports whether a scalar of this secrecy is masked whole.
 func (s secrecy) hides(value string) bool {
 	switch {
-	case s < likely, value == "", value == Mask:
+	case s < likely, value == "", isMark(value):
+		return false
+	case isVaultHash(value):
 		return false
 	case s == sealed:
 		return true
-	case value == "true", value == "false", isAccessKeyID(value):
+	case value == "true", value == "false", isAccessKeyID(value), isReference(value):
 		return false
 	}
 	return s > likely || (!isTime(value) && !isSmallNumber(value))
@@ -201,6 +222,19 @@ func (s secrecy) hides(value string) bool {
 // isAccessKeyID recognizes the public half of an AWS credential, which says who acted.
 func isAccessKeyID(value string) bool {
 	return len(value) == 20 && (value[:4] == "AKIA" || value[:4] == "ASIA") && alphanumeric.span(value, 0) == len(value)
+}
+
+var reference = regexp.MustCompile(`^(?:\$\d\d?|\?|%s|\*{3,}|\$\{[\w.]+\}|\$[A-Z]+(?:_[A-Z]+)+|arn:aws[\w-]*:[\w-]+:[\w-]*:\d*:[\w/.:@-]+)$`)
+
+// isReference recognizes what stands for a secret that is kept elsewhere: $1, ${DB_PASSWORD}, an ARN.
+func isReference(value string) bool {
+	return strings.IndexByte("$?%*a", value[0]) >= 0 && reference.MatchString(value)
+}
+
+// isVaultHash recognizes what Vault's audit devices write in the place of a secret.
+func isVaultHash(value string) bool {
+	digest, found := strings.CutPrefix(value, "hmac-sha256:")
+	return found && len(digest) == 64 && hexDigits.span(digest, 0) == len(digest)
 }
 
 func isTime(value string) bool {

@@ -24,7 +24,7 @@ func kept(text string) string { return marked.ReplaceAllString(text, redact.Mask
 
 func stripText(text string) (string, []event.Redaction) {
 	var e event.Event
-	return redact.New(&tree.Arena{}).Text(&e, "message", text), e.Redactions
+	return redact.New(&redact.Policy{}, &tree.Arena{}).Text(&e, "message", text), e.Redactions
 }
 
 func parse(t *testing.T, arena *tree.Arena, text string) *tree.Node {
@@ -38,7 +38,7 @@ func stripDetails(t *testing.T, e *event.Event, text string) string {
 	t.Helper()
 	var arena tree.Arena
 	e.Payload[event.Details] = parse(t, &arena, text)
-	redact.New(&arena).Payload(e, event.Details)
+	redact.New(&redact.Policy{}, &arena).Payload(e, event.Details)
 	return string(tree.Append(nil, e.Payload[event.Details]))
 }
 
@@ -88,6 +88,10 @@ var structures = []string{
 	`{"kind":"Secret","metadata":{"name":"db"},"data":{"username":"«x»","url":"«y»"}}`,
 	`{"object.kind":"Secret","object.data.url":"«x»","other.data.url":"u"}`,
 	`{"api":{"key":"«x»"},"session":{"id":"«y»","user":"u"},"card":{"number":"«1»"},"credentials":{"id":"c"},"map":{"key":"k"}}`,
+	`[{"type":"password","value":"«x»"},{"type":"email","value":"a"},{"key":"a","sensitive":true,"value":"«y»"}]`,
+	`{"cookies":{"user":"«x»"},"auths":{"r":{"auth":"«Ym9iOngx»"}},"auth":"ldap","PWD":"/home/bob","kty":"EC","d":"«y»"}`,
+	`{"argv":["/usr/bin/mysql","-p«x»","-P","3306"],"b":["curl","-u","bob:«y»"],"c":["ssh","-p","22"]}`,
+	`{"kind":"SecretList","items":[{"metadata":{},"data":{"name":"«x»"}}]}`,
 	`{"kind":"ConfigMap","data":{"username":"bob"}}`,
 	`{"secret_id":"«5b0f6c52-0000-4000-8000-000000000001»","accessKey":"` + "AKIA" + `IOSFODNN7EXAMPLE"}`,
 	`{"held":"{ \"z\" : 1.10, \"password\" : \"«x»\",\n\"a\": \"\\u00e9\" }"}`,
@@ -186,8 +190,27 @@ var texts = []string{
 	"key «" + pem + "»",
 	`hash «$2b$` + `12$` + filler + `» and «gh` + `p_` + filler + `» and «sk_` + `live_` + filler + `» and «xox` + `b-` + filler + `»`,
 	`paid with «` + visa + `», «4111 1111 ` + `1111 1111» and «3782-` + `822463-10005».`,
+	`mysql -u root -p«x1» db | ssh -p 22 host; docker login -u bob -p «x1»; docker run -p 80:80 web`,
+	`psql --password «x1» --no-password db; curl -u bob:«x1» https://example.com`,
+	`aws ssm put-parameter --name /prod/db/password --value '«a b»' --type SecureString`,
+	`htpasswd -b users.txt bob «Hunter-2x»; sqlplus -S scott/«tiger»@orcl; echo «x1» | docker login --password-stdin`,
+	`ALTER USER bob IDENTIFIED BY «x1» REPLACE «x2»; SET PASSWORD FOR bob = '«it''s»'`,
+	`INSERT INTO t (name, password, note) VALUES ('a', '«x,)»', 'token=«y1»'), ('b', NULL, 'n')`,
+	`<a token="«x1»"><b:Password Type="text">«x y»</b:Password><key>Secret</key><string>«x2»</string></a>`,
+	`<add key="ApiKey" value="«x1»"/><add key="Level" value="debug"/>`,
+	"password: |\n  «line one\n  line two»\nuser: bob",
+	"secrets:\n  mail: «hunter»\n  name: mailer\nother: kept",
+	"kind: Secret\ndata:\n  name: «Ym9i»\ntype: Opaque",
+	`cut {"credentials":{"user":"bob","blob":"«x1»"},"note":"kept`,
+	"Content-Disposition: form-data; name=\"password\"\r\n\r\n«x y»\r\n--b",
+	`Authorization: AWS4-HMAC-SHA256 SignedHeaders=host, Signature=«0a1b2c»`,
+	`/login?next=%2Fcb%3Ftoken%3D«x1»%26user%3Dbob`,
+	`https://«` + filler + `»@example.com/repo.git https://hooks.slack` + `.com/services/T0/B0/«` + filler + `»`,
+	`the password is «hunter2!»`,
 
 	// Prose and evidence.
+	`the user is identified by name; pass the <password> option; secret "db-login" not found; AUTH failed`,
+	`UPDATE users SET password = $1 WHERE token = ?; password=${DB_PASSWORD}`,
 	`User changed their password after the password reset link expired.`,
 	`Wrong password`,
 	`Invalid password: too short. Password: must be at least 8 characters`,
@@ -242,7 +265,10 @@ func FuzzStrippingTwiceChangesNothing(f *testing.F) {
 
 // BenchmarkHostileText shows that time is linear: each text has the same MB/s at both sizes.
 func BenchmarkHostileText(b *testing.B) {
-	for _, unit := range []string{"plain words ", "eyJ-", "a://b:", "password: is ", "token=", "pwd:\"\\", "4111 ", "Basic a", "$6$", "a:b@tcp(", "password_x=1;"} {
+	for _, unit := range []string{
+		"plain words ", "eyJ-", "a://b:", "password: is ", "token=", "pwd:\"\\", "4111 ", "Basic a", "$6$", "a:b@tcp(", "password_x=1;",
+		"<a>", "<password>", "mysql -p", "token:\n", "password '", "into (a) values (", "echo a ", "%3D", "token={", "AUTH -a ",
+	} {
 		for _, size := range []int{100_000, 1_000_000} {
 			b.Run(fmt.Sprintf("%q/%d", unit, size), func(b *testing.B) {
 				text := strings.Repeat(unit, size/len(unit))

@@ -10,8 +10,8 @@ const maxUserinfo = 2048
 func (t *textScan) urlPassword(start int) bool {
 	window := t.text[:min(len(t.text), start+maxUserinfo)]
 	colon := indexFrom(window, start, ":/?#[ \t\r\n\"<>")
-	if byteAt(window, colon) != ':' {
-		return false
+	if user, _, alone := strings.Cut(window[start:colon], "@"); byteAt(window, colon) != ':' || (alone && isToken(user)) {
+		return alone && isToken(user) && t.found(start, start+len(user), RuleConnectionString)
 	}
 	from := colon + 1
 	if next := strings.Index(window[from:], "://"); next >= 0 {
@@ -35,6 +35,11 @@ func (t *textScan) urlPassword(start int) bool {
 		hostEnds = "/?#"
 	}
 	return t.found(from, strings.LastIndexByte(window[:indexFrom(window, first, hostEnds)], '@'), RuleConnectionString)
+}
+
+// isToken tells a token that stands in the place of a URL's user from a name.
+func isToken(user string) bool {
+	return looksRandom(user) || (len(user) >= 32 && alphanumeric.span(user, 0) == len(user))
 }
 
 // oraclePassword looks for jdbc:oracle:thin:user/password@host, given the place after the driver.

@@ -8,7 +8,8 @@ import "github.com/auditcol/auditcol/internal/words"
 var (
 	// chosenSecrets are picked by people, so their values may look like ordinary words.
 	chosenSecrets = words.NewSet(`password passwords passwd pwd passphrase passcode
-		securityanswer secretanswer mnemonic seedphrase`)
+		passcodes passwort kennwort senha contraseña contrasena motdepasse wachtwoord
+		bindpw rootpw requirepass storepass keypass masterauth securityanswer secretanswer mnemonic seedphrase`)
 
 	madeSecrets = words.NewSet(`secret secrets token tokens credential credentials creds cookie cookies
 		jwt otp totp psk cvv cvv2 cvc ssn
@@ -17,10 +18,12 @@ var (
 		authkey sharedkey subscriptionkey hmackey tlskey appkey applicationkey sharedaccesssignature
 		authheader authcode authorizationcode basicauth verificationcode mfacode securitycode
 		recoverycode recoverycodes backupcode backupcodes codeverifier clientassertion samlresponse
+		presharedkey unsealkey unsealkeys recoverykey rootkey adminkey servicekey storagekey integrationkey functionkey functionskey
+		aeskey cryptokey wifikey wpakey keymaterial keytab nthash ntlmhash lmhash snmpcommunity communitystring
 		cardnumber creditcard socialsecuritynumber`)
 
 	// endingSecrets name a secret only at the end of a key: db_pass, but not pass_rate.
-	endingSecrets = words.NewSet(`pass pw pin bearer`)
+	endingSecrets = words.NewSet(`pass pw pin pins bearer`)
 
 	// knownSecrets end like evidence but grant access.
 	knownSecrets = words.NewSet(`sessionid jsessionid phpsessid sessid connectsid credentialsid`)
@@ -31,7 +34,7 @@ var (
 	// harmless phrases end in a secret word and hold no secret.
 	harmless = words.NewSet(`pagetoken nexttoken continuationtoken paginationtoken idempotencytoken
 		maxtokens inputtokens outputtokens prompttokens completiontokens totaltokens cachedtokens
-		boardingpass gpiopin mappin`)
+		publickeytoken existingsecret pullsecret pullsecrets httptokens boardingpass gpiopin mappin`)
 
 	// carriers leave a key naming the secret itself: password_hash, tokenValue.
 	carriers = words.NewSet(`value values val hash hashed digest salt code key keys string str text data
@@ -56,6 +59,10 @@ var (
 	pairNames = words.NewSet(`name key path field attribute attr property header setting option
 		param parameter variable column`)
 	pairValues = words.NewSet(`value values val before after old new previous current`)
+	// pairKinds name a value only where they name a secret outright: {"type": "password", "value": ...}.
+	pairKinds = words.NewSet(`type label title id`)
+	// pairFlags, if true, say that the value beside them is a secret.
+	pairFlags = words.NewSet(`sensitive secure secured secret issecret issensitive issecure masked`)
 	// pairEnds are values only beside a name: alone they are mostly addresses and dates.
 	pairEnds = words.NewSet(`from to`)
 	// contents hold the secret when the thing that the event is about is one.
@@ -68,9 +75,13 @@ var (
 	phraseEnds = words.NewSet(`key code id number answer hash`)
 
 	// querySecrets are secrets as parameters of a URL, when their values are long.
-	querySecrets = words.NewSet(`sig signature xamzsignature xgoogsignature key code auth`)
+	querySecrets = words.NewSet(`sig signature xamzsignature xgoogsignature oauthsignature key code auth ticket`)
 
-	schemes = words.NewSet(`bearer basic token apikey negotiate ntlm digest ssws`)
+	schemes = words.NewSet(`bearer basic token apikey negotiate ntlm ssws bot key splunk sharedkey`)
+
+	// signedSchemes are followed by parameters, of which only these are secret.
+	signedSchemes = words.NewSet(`digest oauth hawk aws4-hmac-sha256 signature`)
+	signatures    = words.NewSet(`signature oauthsignature response mac`)
 
 	// prose after "password:" starts a remark, not a value.
 	prose = words.NewSet(`a an the this that these it its is was were are be been has have had does did do
@@ -78,7 +89,7 @@ var (
 		too at in on of for from to by with without and or you your we see use try enter
 		required optional missing invalid valid incorrect wrong bad weak strong expired revoked unknown
 		unauthorized forbidden denied rejected failed failure error ok success accepted mismatch malformed
-		changed updated created deleted reset set unset sent unchanged hidden enabled disabled yes
+		changed updated created deleted reset set unset sent unchanged hidden enabled disabled yes read write
 		minimum maximum value field length contains needs requires unable unexpected
 		connection context permission access timeout request user account`)
 )

@@ -1,6 +1,72 @@
 package auditprocessor
 
-// Config is the processor's configuration. It has no settings.
+import (
+	"go.opentelemetry.io/collector/config/configopaque"
+
+	"github.com/auditcol/auditcol/internal/drop"
+	"github.com/auditcol/auditcol/internal/normalize"
+	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/redact"
+)
+
+// Config is the processor's configuration. With none, every built-in rule applies and nothing is dropped.
 type Config struct {
+	// Shapes describe further sources, and win over the built-in ones.
+	Shapes []Shape `mapstructure:"shapes"`
+	// Actions add or override spellings of actions.
+	Actions []Spelling  `mapstructure:"actions"`
+	Strip   StripConfig `mapstructure:"strip"`
+	Drop    []DropRule  `mapstructure:"drop"`
+	// Tenants and Services switch off all of the events of one.
+	Tenants  map[string]Switch `mapstructure:"tenants"`
+	Services map[string]Switch `mapstructure:"services"`
+
 	_ struct{}
+}
+
+// StripConfig adds to the built-in rules for stripping.
+type StripConfig struct {
+	// HashKey is the key of the action "hash".
+	HashKey configopaque.String `mapstructure:"hash_key"`
+	Rules   []StripRule         `mapstructure:"rules"`
+	// Actions gives built-in rules another action than mask.
+	Actions map[string]string `mapstructure:"actions"`
+	Exempt  Exemptions        `mapstructure:"exempt"`
+
+	_ struct{}
+}
+
+// The parts of Config.
+type (
+	// Shape describes how one kind of source writes its events.
+	Shape = normalize.Shape
+	// Row moves a value of a Shape into a field.
+	Row = normalize.Row
+	// Pairs names a text of key=value pairs in a Shape.
+	Pairs = normalize.Pairs
+	// Spelling says what an action means.
+	Spelling = normalize.Spelling
+	// StripRule is a further thing to strip.
+	StripRule = redact.Rule
+	// Exemptions are never stripped.
+	Exemptions = redact.Exemptions
+	// DropRule names events that are not kept.
+	DropRule = drop.Rule
+	// Switch turns a tenant or a service off.
+	Switch = drop.Switch
+)
+
+// Validate names the key at fault.
+func (c *Config) Validate() error {
+	_, err := c.Preparer()
+	return err
+}
+
+// Preparer returns the rules that the config gives, for auditcol's own commands.
+func (c *Config) Preparer() (*prepare.Preparer, error) {
+	return prepare.New(prepare.Settings{
+		Shapes: c.Shapes, Actions: c.Actions,
+		Strip: redact.Settings{HashKey: string(c.Strip.HashKey), Rules: c.Strip.Rules, Actions: c.Strip.Actions, Exempt: c.Strip.Exempt},
+		Drop:  drop.Settings{Rules: c.Drop, Tenants: c.Tenants, Services: c.Services},
+	})
 }

@@ -6,6 +6,23 @@ status:
   stability:
     beta: [logs]
 
+attributes:
+  rule:
+    description: The name of the drop rule.
+    type: string
+
+telemetry:
+  metrics:
+    audit_events_dropped:
+      enabled: true
+      stability: development
+      description: Events that a drop rule, or a tenant or service that is switched off, kept from being stored.
+      unit: "{event}"
+      attributes: [rule]
+      sum:
+        value_type: int
+        monotonic: true
+
 tests:
   # That test wants the very same context, and the processor passes on one derived from it.
   skip_context_propagation: true

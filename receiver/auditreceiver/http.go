@@ -41,6 +41,15 @@ func (r *auditReceiver) startHTTP(ctx context.Context, host component.Host) erro
 	routes := http.NewServeMux()
 	routes.Handle("POST /v1/logs", handler)
 	routes.Handle("POST /v1/audit", handler)
+	routes.HandleFunc("POST "+eventsPath, handler.serveEvents)
+	routes.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
+		code := http.StatusNotFound
+		if path := r.URL.Path; path == "/v1/logs" || path == "/v1/audit" || path == eventsPath {
+			code = http.StatusMethodNotAllowed
+			w.Header().Set("Allow", http.MethodPost)
+		}
+		refuse(w, r, code, "POST OTLP logs to /v1/logs, and plain JSON or CSV to "+eventsPath)
+	})
 	r.http, err = config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings, routes,
 		confighttp.WithErrorHandler(handler.refuseEarly))
 	if err != nil {
@@ -78,13 +87,8 @@ func (h *httpHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			bodies.Put(body)
 		}
 	}()
-	_, err := body.ReadFrom(r.Body)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		h.refuseSize(w, r)
-		return
-	}
-	if err != nil {
-		refuse(w, r, http.StatusBadRequest, unreadableBody)
+	if _, err := body.ReadFrom(r.Body); err != nil {
+		h.refuseUnread(w, r, err)
 		return
 	}
 
@@ -99,6 +103,15 @@ func (h *httpHandler) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 }
 
 const unreadableBody = "the body is cut off, or is not compressed as its Content-Encoding says"
+
+// refuseUnread answers for a body that could not be read to its end.
+func (h *httpHandler) refuseUnread(w http.ResponseWriter, r *http.Request, err error) {
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		h.refuseSize(w, r)
+	} else {
+		refuse(w, r, http.StatusBadRequest, unreadableBody)
+	}
+}
 
 // refuseEarly answers for the authentication and decompression that run before ServeHTTP.
 // Their messages may quote the request, so they are not passed on.

@@ -37,13 +37,18 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 	if !known {
 		code = http.StatusInternalServerError
 	}
-	if refusal, ok := errors.AsType[*event.Refusal](err); ok && refusal.TooLarge {
+	refusal, refused := errors.AsType[*event.Refusal](err)
+	if refused && refusal.TooLarge {
 		code = http.StatusRequestEntityTooLarge
 	}
 	for _, detail := range answer.Details() {
 		if retry, ok := detail.(*errdetails.RetryInfo); ok {
 			w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(retry.GetRetryDelay().AsDuration().Seconds()))))
 		}
+	}
+	if refused && r.URL.Path == eventsPath {
+		writeProblem(w, code, refusal.Error(), refusal.Line)
+		return
 	}
 	writeStatus(w, r, code, answer)
 }
@@ -59,6 +64,10 @@ func refuse(w http.ResponseWriter, r *http.Request, code int, message string) {
 
 // writeStatus writes the Status message that OTLP asks for, in the encoding of the request.
 func writeStatus(w http.ResponseWriter, r *http.Request, code int, answer *status.Status) {
+	if r.URL.Path == eventsPath {
+		writeProblem(w, code, answer.Message(), 0)
+		return
+	}
 	contentType, marshal := jsonType, protojson.Marshal
 	if mediaType(r) == protobufType {
 		contentType, marshal = protobufType, proto.Marshal

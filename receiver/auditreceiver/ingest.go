@@ -36,13 +36,17 @@ func (in *ingest) take(ctx context.Context, decode decoder, body []byte) error {
 	if err != nil {
 		return otlp.Answer(err)
 	}
+	return in.pass(ctx, "otlp", logs)
+}
+
+func (in *ingest) pass(ctx context.Context, format string, logs plog.Logs) error {
 	count := logs.LogRecordCount()
 	if count == 0 {
 		return nil
 	}
 	ctx = in.report.StartLogsOp(ctx)
-	err = in.next.ConsumeLogs(ctx, logs)
-	in.report.EndLogsOp(ctx, "otlp", count, err)
+	err := in.next.ConsumeLogs(ctx, logs)
+	in.report.EndLogsOp(ctx, format, count, err)
 	return err
 }
 

@@ -31,7 +31,9 @@ type catalog struct {
 	indexes  []index // never changed in place
 	listedAt time.Time
 
-	hasTemplate  atomic.Bool
+	templateMu  sync.Mutex
+	hasTemplate bool
+
 	noAppendOnly atomic.Bool
 }
 
@@ -95,7 +97,9 @@ func (s *Store) createIndex(ctx context.Context, name string) error {
 // installTemplate covers an index that OpenSearch makes by itself, which it does when a write
 // meets one that was just deleted. A user who may not install it can work without.
 func (s *Store) installTemplate(ctx context.Context) error {
-	if s.catalog.hasTemplate.Load() {
+	s.catalog.templateMu.Lock()
+	defer s.catalog.templateMu.Unlock()
+	if s.catalog.hasTemplate {
 		return nil
 	}
 	err := s.define(ctx, "installing the index template", func(definition object) opensearchapi.Request {
@@ -106,7 +110,7 @@ func (s *Store) installTemplate(ctx context.Context) error {
 			zap.String("cause", err.Error()))
 		err = nil
 	}
-	s.catalog.hasTemplate.Store(err == nil)
+	s.catalog.hasTemplate = err == nil
 	return err
 }
 

@@ -96,6 +96,9 @@ func (c *cluster) send(original *http.Request, node Node) (*http.Response, error
 		if wrapped, ok := errors.AsType[*url.Error](err); ok {
 			err = wrapped.Err
 		}
+		if errors.Is(err, io.EOF) && node.address.Scheme == "http" {
+			err = fmt.Errorf("%w; if the cluster uses TLS, its address starts with https", err)
+		}
 		return nil, fmt.Errorf("no answer from %s: %w", node, err)
 	}
 	reply.Body = io.NopCloser(bytes.NewReader(body))

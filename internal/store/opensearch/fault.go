@@ -18,8 +18,11 @@ type fault struct {
 	reason string
 }
 
-// exceptionName is the only form in which a reply's own words reach a log.
-var exceptionName = regexp.MustCompile(`^[a-z_]{1,80}$`)
+// These are the only forms in which a reply's own words reach a log.
+var (
+	exceptionName     = regexp.MustCompile(`^[a-z_]{1,80}$`)
+	missingPermission = regexp.MustCompile(`no permissions for \[((?:indices|cluster):[a-z_/]{1,80}(?:\[[a-z]+\])?)`)
+)
 
 var advice = map[string]string{
 	"cluster_block_exception":                  "the index or the cluster is blocked for writes; free disk space on the cluster, or lift the block",
@@ -34,11 +37,18 @@ var advice = map[string]string{
 }
 
 func (f *fault) Error() string {
-	text := fmt.Sprintf("opensearch: %s: HTTP %d", f.doing, f.status)
+	text := "opensearch: " + f.doing + ":"
+	if f.status != http.StatusOK { // A fault of one item may come with no status of its own.
+		text += fmt.Sprint(" HTTP ", f.status)
+	}
 	if exceptionName.MatchString(f.kind) {
 		text += " " + f.kind
 	}
-	switch {
+	switch permission := missingPermission.FindStringSubmatch(f.reason); {
+	case f.kind == "security_exception" && permission != nil:
+		return text + ": the user lacks the permission " + permission[1] + "; docs/configuration.md lists those that are needed"
+	case f.kind == "" && f.status < http.StatusInternalServerError && f.status != http.StatusUnauthorized && f.status != http.StatusRequestEntityTooLarge:
+		return text + ": check that the address and its path are the cluster's"
 	case f.status == http.StatusUnauthorized:
 		return text + ": the credentials are missing or wrong; check the user name and password"
 	case advice[f.kind] != "":

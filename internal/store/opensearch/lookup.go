@@ -46,7 +46,7 @@ func (s *Store) get(ctx context.Context, places []place, stored map[string]bool)
 	var reply struct {
 		Docs []struct {
 			Found bool
-			Error *struct{ Type string }
+			Error *struct{ Type, Reason string }
 		}
 	}
 	err := s.cluster.call(ctx, "looking for earlier copies", opensearchapi.MgetRequest{
@@ -64,7 +64,7 @@ func (s *Store) get(ctx context.Context, places []place, stored map[string]bool)
 			stored[places[i].ID] = true
 		// An index that was closed on purpose may stay so for years, and must not hold events up.
 		case doc.Error != nil && doc.Error.Type != "index_not_found_exception" && doc.Error.Type != "index_closed_exception":
-			return &fault{doing: "looking for earlier copies in index " + places[i].Index, status: http.StatusOK, kind: doc.Error.Type}
+			return &fault{doing: "looking for earlier copies in index " + places[i].Index, status: http.StatusOK, kind: doc.Error.Type, reason: doc.Error.Reason}
 		}
 	}
 	return nil

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"os"
 	"os/exec"
@@ -32,7 +33,7 @@ See them:
 Find the failed logins, however they were spelled:
   curl '%[3]s/_search?q=operation:LOGIN_FAILURE&_source=original_action,actor,reason&filter_path=hits.hits._source&pretty'
 
-Send your own as OTLP to http://%[4]s/v1/logs, or over gRPC to %[5]s.
+Send your own with ` + "`bin/auditcol send FILE`" + `, as OTLP to http://%[4]s/v1/logs, or over gRPC to %[5]s.
 Ctrl-C stops both, and deletes what was stored.
 
 `
@@ -52,6 +53,9 @@ func main() {
 }
 
 func run(ctx context.Context, binary string) (err error) {
+	if err := checkAddresses(); err != nil {
+		return err
+	}
 	cluster, err := localcluster.Start(ctx, localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Port: 9200, Progress: os.Stdout})
 	if err != nil {
 		return err
@@ -72,17 +76,17 @@ func run(ctx context.Context, binary string) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, collector.Stop()) }()
-	if err := collector.AwaitOK(ctx, "http://"+setting("AUDITCOL_HEALTH", "localhost:13133")); err != nil {
+	if err := collector.AwaitOK(ctx, "http://"+setting("AUDITCOL_HEALTH")); err != nil {
 		return err
 	}
 
-	otlpHTTP := setting("AUDITCOL_OTLP_HTTP", "localhost:4318")
-	indexes := cluster.URL + "/" + setting("AUDITCOL_INDEX_PREFIX", "audit") + "-events-*"
+	otlpHTTP := setting("AUDITCOL_OTLP_HTTP")
+	indexes := cluster.URL + "/" + setting("AUDITCOL_INDEX_PREFIX") + "-events-*"
 	count, err := sendDemo(ctx, otlpHTTP, indexes)
 	if err != nil {
 		return err
 	}
-	fmt.Printf(readyText, count, cluster.Version, indexes, otlpHTTP, setting("AUDITCOL_OTLP_GRPC", "localhost:4317"))
+	fmt.Printf(readyText, count, cluster.Version, indexes, otlpHTTP, setting("AUDITCOL_OTLP_GRPC"))
 
 	select {
 	case <-ctx.Done():
@@ -94,7 +98,26 @@ func run(ctx context.Context, binary string) (err error) {
 	}
 }
 
-func setting(name, fallback string) string { return cmp.Or(os.Getenv(name), fallback) }
+var defaults = map[string]string{
+	"AUDITCOL_OTLP_GRPC": "localhost:4317", "AUDITCOL_OTLP_HTTP": "localhost:4318",
+	"AUDITCOL_METRICS": "localhost:8888", "AUDITCOL_HEALTH": "localhost:13133", "AUDITCOL_INDEX_PREFIX": "audit",
+}
+
+func setting(name string) string { return cmp.Or(os.Getenv(name), defaults[name]) }
+
+// checkAddresses comes first, or the demo events would go to whatever else listens there.
+func checkAddresses() error {
+	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
+		listener, err := net.Listen("tcp", setting(name))
+		if err == nil {
+			err = listener.Close()
+		}
+		if err != nil {
+			return fmt.Errorf("%w; stop what uses it, or set %s to another address", err, name)
+		}
+	}
+	return nil
+}
 
 // sendDemo sends the demo events, and waits until a search finds them.
 func sendDemo(ctx context.Context, otlpHTTP, indexes string) (int, error) {

@@ -1,0 +1,115 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"sync/atomic"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/plain"
+)
+
+const inputsHelp = `A file may be JSON (objects, arrays, NDJSON, a list in its wrapper), CSV with a header row, or
+OTLP/JSON, and may be compressed with gzip. With no file, or "-", standard input is read.`
+
+// inputs are the files that a command reads.
+type inputs struct {
+	charset string
+	// size is their total, or 0 if that is not known. read is how much of it was read.
+	size int64
+	read atomic.Int64
+}
+
+func (in *inputs) register(command *cobra.Command) {
+	command.Flags().StringVar(&in.charset, "charset", "", "encoding of files that are not UTF-8, UTF-16 or Windows-1252, such as windows-1251")
+}
+
+func isTerminal(stream any) bool {
+	file, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
+// check finds a mistyped name before anything is sent, and returns the names to read.
+func (in *inputs) check(command *cobra.Command, names []string) ([]string, error) {
+	if len(names) == 0 && isTerminal(command.InOrStdin()) {
+		return nil, errors.New("name a file, or pipe events in")
+	}
+	if len(names) == 0 {
+		names = []string{"-"}
+	}
+	sized := true
+	for _, name := range names {
+		if name == "-" {
+			sized = false
+			continue
+		}
+		info, err := os.Stat(name)
+		if err != nil {
+			return nil, err
+		}
+		if info.IsDir() {
+			return nil, fmt.Errorf("%s is a folder; name the files in it", name)
+		}
+		in.size, sized = in.size+info.Size(), sized && info.Mode().IsRegular()
+	}
+	if !sized {
+		in.size = 0
+	}
+	return names, nil
+}
+
+// eachBatch passes on each batch of each file. An error names the file, and its own line.
+func (in *inputs) eachBatch(command *cobra.Command, names []string, use func(name string, batch *plain.Batch) error) error {
+	for _, name := range names {
+		var err error
+		if name == "-" {
+			name = "standard input"
+			err = in.batches(name, command.InOrStdin(), use)
+		} else {
+			var file *os.File
+			if file, err = os.Open(name); err != nil {
+				return err
+			}
+			err = errors.Join(in.batches(name, file, use), file.Close())
+		}
+		if err != nil {
+			return fmt.Errorf("%s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func (in *inputs) batches(name string, source io.Reader, use func(string, *plain.Batch) error) error {
+	batcher := plain.NewBatcher(plain.NewReader(countingReader{source, &in.read}, plain.Options{Charset: in.charset}))
+	for {
+		batch, err := batcher.Next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err != nil {
+			return err
+		}
+		if err = use(name, batch); err != nil {
+			if refusal, ok := errors.AsType[*event.Refusal](err); ok {
+				return event.AtLine(refusal, batch.Origin(refusal.Line))
+			}
+			return err
+		}
+	}
+}
+
+type countingReader struct {
+	io.Reader
+	count *atomic.Int64
+}
+
+func (r countingReader) Read(into []byte) (int, error) {
+	n, err := r.Reader.Read(into)
+	r.count.Add(int64(n))
+	return n, err
+}

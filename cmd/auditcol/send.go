@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"net"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/auditcol/auditcol/internal/plain"
+	"github.com/auditcol/auditcol/internal/sender"
+)
+
+func newSendCommand() *cobra.Command {
+	var in inputs
+	var to string
+	var patience time.Duration
+	command := &cobra.Command{
+		Use:   "send [FILE...]",
+		Short: "Sends files of events to a running collector",
+		Long: "Sends files of events, of any size, to a running collector.\n\n" + inputsHelp + `
+
+Sending a file again stores nothing twice, where its events carry an id or a time.
+AUDITCOL_KEY, if set, is sent as a bearer token.`,
+		RunE: func(command *cobra.Command, args []string) error {
+			names, err := in.check(command, args)
+			if err != nil {
+				return err
+			}
+			address, err := collectorAddress(to)
+			if err != nil {
+				return err
+			}
+			bar := newProgress(command.ErrOrStderr(), &in)
+			s, err := sender.New(address, os.Getenv("AUDITCOL_KEY"), patience, bar.note)
+			if err != nil {
+				return err
+			}
+			defer s.Close()
+
+			ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
+			defer stop()
+			// A second signal ends a read that nothing else can interrupt.
+			defer context.AfterFunc(ctx, stop)()
+			err = in.eachBatch(command, names, func(_ string, batch *plain.Batch) error {
+				accepted, err := s.Send(ctx, batch.Body)
+				bar.add(accepted)
+				return err
+			})
+			bar.clear()
+			if err != nil {
+				return fmt.Errorf("%w\n%s before that; sending again is safe where they carry an id or a time", err, sentCount(bar.events))
+			}
+			_, err = fmt.Fprintln(command.OutOrStdout(), sentCount(bar.events))
+			return err
+		},
+	}
+	in.register(command)
+	command.Flags().StringVar(&to, "to", "", "the collector's HTTP address (default: AUDITCOL_OTLP_HTTP, or localhost:4318)")
+	command.Flags().DurationVar(&patience, "retry-for", time.Minute, "how long to retry a request that the collector cannot take")
+	return command
+}
+
+func sentCount(events int) string {
+	if events == 1 {
+		return "1 event sent"
+	}
+	return fmt.Sprint(events, " events sent")
+}
+
+// collectorAddress returns a URL for --to, or else for the address that the collector listens on.
+func collectorAddress(to string) (string, error) {
+	if to == "" {
+		listening, err := lookUp("AUDITCOL_OTLP_HTTP")
+		if err != nil {
+			return "", err
+		}
+		host, port, _ := net.SplitHostPort(listening.(string)) // lookUp checked it.
+		if net.ParseIP(host).IsUnspecified() {
+			host = ""
+		}
+		to = net.JoinHostPort(cmp.Or(host, "localhost"), port)
+	}
+	if !strings.Contains(to, "://") {
+		to = "http://" + to
+	}
+	return to, nil
+}

@@ -1,0 +1,147 @@
+// Package drop decides which events an operator has chosen not to keep. It does no I/O.
+package drop
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/normalize"
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+// The names under which events that a Switch turned off are counted.
+const (
+	TenantDisabled  = "tenant_disabled"
+	ServiceDisabled = "service_disabled"
+)
+
+// Rule drops the events that match each list that it has.
+type Rule struct {
+	// Name is what its drops are counted under. It defaults to Preset.
+	Name string `mapstructure:"name"`
+	// Preset is "reads" or "internal". The lists narrow it.
+	Preset     string   `mapstructure:"preset"`
+	Actions    []string `mapstructure:"actions"`
+	Operations []string `mapstructure:"operations"`
+	Categories []string `mapstructure:"categories"`
+	Outcomes   []string `mapstructure:"outcomes"`
+	Services   []string `mapstructure:"services"`
+	Tenants    []string `mapstructure:"tenants"`
+}
+
+// Switch turns a tenant or a service off.
+type Switch struct {
+	Enabled *bool `mapstructure:"enabled"`
+}
+
+// Settings say what to drop. The zero value drops nothing.
+type Settings struct {
+	Rules             []Rule
+	Tenants, Services map[string]Switch
+}
+
+// condition holds if a field has one of the values.
+type condition struct {
+	field  event.Field
+	values []string
+}
+
+// Both presets keep what failed: a denied read is what an investigation looks for.
+var presets = map[string][]condition{
+	"reads":    {{event.Action, []string{"READ"}}, {event.Outcome, []string{event.Success}}},
+	"internal": {{event.ActorType, []string{"system"}}, {event.Outcome, []string{event.Success}}},
+}
+
+type compiled struct {
+	name       string
+	conditions []condition
+}
+
+// Filter is Settings, compiled. The zero value drops nothing.
+type Filter struct {
+	rules []compiled
+}
+
+// Compile checks settings. An error starts with the key at fault.
+func Compile(settings Settings) (Filter, error) {
+	var f Filter
+	f.addSwitches(TenantDisabled, event.Tenant, settings.Tenants)
+	f.addSwitches(ServiceDisabled, event.Service, settings.Services)
+	for i, rule := range settings.Rules {
+		if err := f.add(rule); err != nil {
+			return f, fmt.Errorf("drop::%d::%w", i, err)
+		}
+	}
+	return f, nil
+}
+
+func (f *Filter) addSwitches(name string, field event.Field, switches map[string]Switch) {
+	var off []string
+	for value, s := range switches {
+		if s.Enabled != nil && !*s.Enabled {
+			off = append(off, value)
+		}
+	}
+	if len(off) > 0 {
+		f.rules = append(f.rules, compiled{name, []condition{{field, off}}})
+	}
+}
+
+func (f *Filter) add(rule Rule) error {
+	c := compiled{name: cmp.Or(rule.Name, rule.Preset), conditions: slices.Clone(presets[rule.Preset])}
+	actions := upperSnake(rule.Actions)
+	for _, listed := range []condition{
+		{event.Action, actions},
+		{event.Operation, upperSnake(rule.Operations)},
+		{event.Category, upperSnake(rule.Categories)},
+		{event.Outcome, rule.Outcomes},
+		{event.Service, rule.Services},
+		{event.Tenant, rule.Tenants},
+	} {
+		if len(listed.values) > 0 {
+			c.conditions = append(c.conditions, listed)
+		}
+	}
+	switch {
+	case rule.Preset != "" && presets[rule.Preset] == nil:
+		return errors.New("preset must be reads or internal")
+	case c.name == "" || slices.Contains(append(f.Names(), TenantDisabled, ServiceDisabled), c.name):
+		return errors.New("name is empty, or is that of another rule")
+	case len(c.conditions) == 0:
+		return errors.New("preset and every list are empty, which would drop every event")
+	case slices.ContainsFunc(actions, func(action string) bool { return !normalize.IsVerb(action) }):
+		return errors.New("actions must be verbs from docs/record.md, such as READ; list others under operations")
+	case slices.ContainsFunc(rule.Outcomes, func(outcome string) bool { return !event.IsOutcome(outcome) }):
+		return errors.New("outcomes must be success, failure, error or unknown")
+	}
+	f.rules = append(f.rules, c)
+	return nil
+}
+
+func upperSnake(names []string) (codes []string) {
+	for _, name := range names {
+		codes = append(codes, words.UpperSnake(name))
+	}
+	return codes
+}
+
+// Names returns the names of the rules.
+func (f *Filter) Names() (names []string) {
+	for _, rule := range f.rules {
+		names = append(names, rule.name)
+	}
+	return names
+}
+
+// Match returns the name of the first rule that drops an event with these fields, or "".
+func (f *Filter) Match(fields *[event.FieldCount]string) string {
+	for _, rule := range f.rules {
+		if !slices.ContainsFunc(rule.conditions, func(c condition) bool { return !slices.Contains(c.values, fields[c.field]) }) {
+			return rule.name
+		}
+	}
+	return ""
+}

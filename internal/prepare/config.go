@@ -1,0 +1,44 @@
+package prepare
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/auditcol/auditcol/internal/drop"
+	"github.com/auditcol/auditcol/internal/normalize"
+	"github.com/auditcol/auditcol/internal/redact"
+)
+
+// Settings add to the built-in rules.
+type Settings struct {
+	Shapes  []normalize.Shape
+	Actions []normalize.Spelling
+	Strip   redact.Settings
+	Drop    drop.Settings
+}
+
+// New returns a Preparer with further rules. An error starts with the key at fault.
+func New(settings Settings) (*Preparer, error) {
+	p := &Preparer{}
+	var err error
+	if p.plan, err = normalize.Compile(settings.Shapes, settings.Actions); err != nil {
+		return nil, err
+	}
+	if p.policy, err = redact.Compile(settings.Strip); err != nil {
+		return nil, fmt.Errorf("strip::%w", err)
+	}
+	if p.filter, err = drop.Compile(settings.Drop); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// ActionOf returns what a stripping rule does: mask, remove or hash.
+func (p *Preparer) ActionOf(rule string) string { return p.stripping().ActionOf(rule) }
+
+func (p *Preparer) stripping() *redact.Policy { return cmp.Or(p.policy, &redact.Policy{}) }
+
+// Hash returns what the action "hash" stores in the place of a value. ok is false if there is no key.
+func (p *Preparer) Hash(value string) (hash string, ok bool) {
+	return p.stripping().Hash(value)
+}

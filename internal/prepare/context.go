@@ -1,0 +1,26 @@
+package prepare
+
+import "context"
+
+// What is noted in a context cannot be written by a sender, and is lost where requests are merged.
+type (
+	doneKey  struct{}
+	linesKey struct{}
+)
+
+// MarkDone notes in a context that its logs are prepared.
+func MarkDone(ctx context.Context) context.Context { return context.WithValue(ctx, doneKey{}, true) }
+
+// IsDone reports whether MarkDone was called on the context or on one that it derives from.
+func IsDone(ctx context.Context) bool { return ctx.Value(doneKey{}) != nil }
+
+// WithLines notes in a context the Lines of its request.
+func WithLines(ctx context.Context, lines []int) context.Context {
+	return context.WithValue(ctx, linesKey{}, lines)
+}
+
+// LinesOf returns what WithLines noted, or nil.
+func LinesOf(ctx context.Context) []int {
+	lines, _ := ctx.Value(linesKey{}).([]int)
+	return lines
+}

@@ -1,0 +1,206 @@
+package redact
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
+
+// tool says which short options of a program take a password. Long ones are judged by their words.
+type tool struct {
+	programs string
+	// password options take one as the next argument, glued ones with no space between, and
+	// login ones "user:password".
+	password, glued, login []string
+}
+
+var tools = []tool{
+	{programs: "mysql mysqldump mysqladmin mysqlimport mysqlsh mariadb mariadb-dump 7z 7za rar unrar", glued: []string{"-p"}},
+	{
+		programs: "sshpass twine useradd usermod mongo mongosh mongodump mongorestore mongoexport cqlsh rabbitmqadmin",
+		password: []string{"-p"}, glued: []string{"-p"},
+	},
+	// For docker, helm, oc, az and others, -p is a password only after this word.
+	{programs: "login", password: []string{"-p"}},
+	{programs: "ldapsearch ldapmodify ldapadd ldapdelete ldappasswd ldapwhoami", password: []string{"-w"}},
+	{programs: "redis-cli valkey-cli", password: []string{"-a"}},
+	{programs: "sqlcmd osql bcp zip unzip ipmitool mosquitto_pub mosquitto_sub", password: []string{"-P"}},
+	{programs: "ssh-keygen", password: []string{"-N", "-P"}},
+	{programs: "openssl", password: []string{"-k", "-K"}},
+	{programs: "curl", login: []string{"-u", "--user", "-U", "--proxy-user"}, password: []string{"-b"}},
+	{programs: "http https", login: []string{"-a", "--auth"}},
+	{programs: "psexec PsExec xfreerdp vncviewer", password: []string{"-p"}},
+	{programs: "snmpwalk snmpget snmpset", password: []string{"-c", "-A", "-X"}},
+	{programs: "smbclient rpcclient", login: []string{"-U"}},
+}
+
+var toolsByProgram = func() map[string]*tool {
+	index := map[string]*tool{}
+	for i := range tools {
+		for program := range strings.FieldsSeq(tools[i].programs) {
+			index[program] = &tools[i]
+		}
+	}
+	return index
+}()
+
+func toolNamed(path string) *tool {
+	if len(path) > maxLabelBytes {
+		return nil
+	}
+	return toolsByProgram[strings.TrimSuffix(path[strings.LastIndexAny(path, `/\`)+1:], ".exe")]
+}
+
+type argument uint8
+
+const (
+	noSecret argument = iota
+	password
+	userAndPassword
+)
+
+// takes returns what the argument after an option is, or else where in the option a password starts.
+func (t *tool) takes(option string) (next argument, inside int) {
+	switch {
+	case t == nil || len(option) < 2 || option[0] != '-':
+	case slices.Contains(t.password, option):
+		return password, 0
+	case slices.Contains(t.login, option):
+		return userAndPassword, 0
+	case len(option) > 2 && slices.Contains(t.glued, option[:2]):
+		return noSecret, 2
+	}
+	return noSecret, 0
+}
+
+// isSwitch recognizes the options that name a secret and take none.
+func isSwitch(option string) bool {
+	option = strings.TrimLeft(option, "-")
+	for _, verb := range [...]string{"no-", "ask-", "skip-", "show-", "with-", "use-", "reset-", "generate-", "rotate-", "prompt-"} {
+		if strings.HasPrefix(option, verb) {
+			return true
+		}
+	}
+	return false
+}
+
+// option looks for a password in or after the option of a command line that starts at start.
+func (t *textScan) option(start int) bool {
+	if start > 0 && !blanks[t.text[start-1]] {
+		return false
+	}
+	window := t.text[:min(len(t.text), start+maxLabelBytes)]
+	name := window[start:spaces.seek(window, start)]
+	next, inside := t.running.takes(name)
+	if inside > 0 {
+		return t.argument(start+inside, RuleCommand)
+	}
+	value := blanks.span(t.text, start+len(name))
+	if value == start+len(name) || byteAt(t.text, value) == '-' {
+		return false
+	}
+	switch {
+	case next == userAndPassword:
+		from, to := t.shellWord(value)
+		at := strings.IndexAny(t.text[from:to], ":%")
+		return at >= 0 && t.found(from+at+1, to, RuleCommand)
+	case next == password:
+		return t.argument(value, RuleCommand)
+	case len(name) < len("-pin") || keyChars.span(name, 0) < len(name) || isSwitch(name) || prose[t.wordAt(value)]:
+		return false
+	}
+	key := t.judge(name)
+	switch {
+	case key.role == nameRole: // --name /prod/db/password --value x
+		from, to := t.shellWord(value)
+		t.notePair(t.text[from:to], to)
+	case key.role == valueRole && start < t.pairEnd:
+		key = t.pairKey
+	}
+	return key.secrecy > likely && t.argument(value, cmp.Or(key.rule, RuleCommand))
+}
+
+// argument takes the word of a command line that starts at a place as a secret.
+func (t *textScan) argument(start int, rule string) bool {
+	from, to := t.shellWord(start)
+	value := t.text[from:to]
+	return (isMark(value) || secret.hides(value)) && t.found(from, to, rule)
+}
+
+// shellWord returns a word without its quotes.
+func (t *textScan) shellWord(start int) (from, to int) {
+	if from, to, quoted := t.quoted(start); quoted {
+		return from, to
+	}
+	to = spaces.seek(t.text, start)
+	// The command itself may be in quotes, or end a statement.
+	return start, start + len(strings.TrimRight(t.text[start:to], `"'\;,`))
+}
+
+// positional gives, for the words that a password follows without any option, how many
+// arguments stand between.
+var positional = map[string]int{
+	"htpasswd": 2, "add_user": 1, "change_password": 1, "wpa_passphrase": 1, "ConvertTo-SecureString": 0, "AUTH": 0, "PASS": 0,
+}
+
+// positionalPassword looks for a password that many arguments after a place.
+func (t *textScan) positionalPassword(at, between int) bool {
+	window := t.text[:min(len(t.text), at+maxLookahead)]
+	for at = blanks.span(window, at); at < len(window) && !spaces[window[at]]; at = blanks.span(window, spaces.seek(window, at)) {
+		switch word := t.wordAt(at); {
+		case window[at] == '-':
+		case between > 0:
+			between--
+		default:
+			// After a word that sentences have too, only what cannot be one of theirs is taken.
+			isWord := word != "" && (isPlainWord(word) || isTime(word) || strings.ToUpper(word) == word || strings.ContainsAny(word, "/="))
+			return !isWord && t.argument(at, RuleCommand)
+		}
+	}
+	return false
+}
+
+// oracleLogin looks for user/password, given the place after a word such as sqlplus.
+func (t *textScan) oracleLogin(at int) bool {
+	window := t.text[:min(len(t.text), at+maxLookahead)]
+	at = blanks.span(window, at)
+	if byteAt(window, at) == '-' {
+		at = blanks.span(window, spaces.seek(window, at))
+	}
+	slash := keyChars.span(window, at)
+	return slash > at && byteAt(window, slash) == '/' && t.found(slash+1, indexFrom(window, slash, "@ \r\n;"), RuleConnectionString)
+}
+
+// netUser looks for the password in Windows' `net user NAME PASSWORD`, given the place after "net".
+func (t *textScan) netUser(after int) bool {
+	name, ok := t.keyword(after, "user")
+	if !ok {
+		return false
+	}
+	value := blanks.span(t.text, spaces.seek(t.text[:min(len(t.text), name+maxLabelBytes)], name))
+	return blanks[t.text[value-1]] && strings.IndexByte("/*\r\n\x00", byteAt(t.text, value)) < 0 && !prose[t.wordAt(value)] &&
+		t.argument(value, RuleCommand)
+}
+
+// echoed looks for a password that echo pipes into a program, given the place after "echo".
+func (t *textScan) echoed(after int) bool {
+	start := blanks.span(t.text, after)
+	if strings.HasPrefix(t.text[start:], "-n ") {
+		start += len("-n ")
+	}
+	window := t.text[:min(len(t.text), start+maxLookahead)]
+	text, command, piped := strings.Cut(window[start:indexFrom(window, start, "\r\n")], "|")
+	from, to := start, start+len(strings.TrimRight(text, " "))
+	if to-from >= 2 && (text[0] == '"' || text[0] == '\'') {
+		from, to = from+1, to-1
+	}
+	switch {
+	case !piped:
+	case strings.Contains(command, "chpasswd"):
+		colon := strings.IndexByte(t.text[from:to], ':')
+		return t.found(from+colon+1, to, RuleCommand)
+	case strings.Contains(command, "-stdin"), strings.Contains(command, "sudo -S"):
+		return byteAt(t.text, from) != '$' && t.found(from, to, RuleCommand)
+	}
+	return false
+}

@@ -1,0 +1,95 @@
+package redact
+
+import (
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+// pathPattern is a configured path, as folded parts.
+type pathPattern []string
+
+// pathRoots are the first parts of the paths that can be stripped.
+var pathRoots = func() words.Set {
+	roots := words.Set{"*": true, "**": true, event.Groups.Stored: true, event.StoredResource: true, event.StoredScope: true}
+	for _, name := range append(event.Fields[:], event.Payloads[:event.Changes]...) {
+		root, _, _ := strings.Cut(name.Stored, ".")
+		roots[words.Fold(root)] = true
+	}
+	return roots
+}()
+
+func parsePath(text string) (pathPattern, error) {
+	parts := foldedParts(text)
+	if !pathRoots[parts[0]] || slices.Contains(parts, "") {
+		return nil, errors.New("must be keys joined by dots that start at a stored field, such as after.email or actor.name")
+	}
+	return parts, nil
+}
+
+func foldedParts(key string) []string { return strings.Split(words.Fold(key), ".") }
+
+// matches reports whether the pattern names a path or, with below, something that holds it.
+// The index of a list may be left out of a pattern.
+func (p pathPattern) matches(path []string, below bool) bool {
+	switch {
+	case len(p) == 0 && (below || len(path) == 0):
+		return true
+	case len(p) > 0 && p[0] == "**":
+		return p[1:].matches(path, below) || (len(path) > 0 && p.matches(path[1:], below))
+	case len(path) == 0:
+		return false
+	case len(p) > 0 && (p[0] == "*" || p[0] == path[0]) && p[1:].matches(path[1:], below):
+		return true
+	}
+	return digits.span(path[0], 0) == len(path[0]) && p.matches(path[1:], below)
+}
+
+// byPath overrules a verdict by the configured paths.
+func (s *Stripper) byPath(v verdict) verdict {
+	if len(s.policy.paths)+len(s.policy.exemptPaths) == 0 {
+		return v
+	}
+	path := s.storedPath()
+	if slices.ContainsFunc(s.policy.exemptPaths, func(p pathPattern) bool { return p.matches(path, false) }) {
+		return verdict{secrecy: exempt}
+	}
+	for _, p := range s.policy.paths {
+		if p.matches(path, true) {
+			return verdict{sealed, p.rule}
+		}
+	}
+	return v
+}
+
+// storedPath returns the current path as folded parts. Inside a change it is the path of what
+// changed, so that a rule for after.email holds for that change too.
+func (s *Stripper) storedPath() []string {
+	s.parts = s.parts[:0]
+	add := func(key string) { s.parts = append(s.parts, s.folded.Get(key, foldedParts)...) }
+	steps := s.path
+	switch {
+	case s.changes == nil:
+		add(s.root)
+	case len(steps) < 2 || steps[1].Member.Key == event.ChangePath:
+		return nil
+	default:
+		add(steps[1].Member.Key)
+		if changed := s.changes.Kids[steps[0].Index].Get(event.ChangePath).AsText(); changed != "" {
+			add(strings.ReplaceAll(strings.TrimPrefix(changed, "/"), "/", "."))
+		}
+		steps = steps[2:]
+	}
+	for _, step := range steps {
+		if step.Member != nil {
+			add(step.Member.Key)
+		} else {
+			add(strconv.Itoa(step.Index))
+		}
+	}
+	return s.parts
+}

@@ -1,0 +1,106 @@
+package redact
+
+import (
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// special judges a member whose key alone does not tell, from its value or the object around it.
+type special func(s *Stripper, owner, member *tree.Node, own verdict) verdict
+
+// specialOf returns the judge for a key, given as its words joined, or nil.
+func specialOf(whole string, isContent bool) special {
+	switch whole {
+	case "secretid":
+		return vaultSecretID
+	case "auth":
+		return registryAuth
+	case "d", "p", "q", "dp", "dq", "qi", "k":
+		return webKeyPart
+	case "cookies", "cookie":
+		return cookieJar
+	case "pwd":
+		return workingFolder
+	}
+	if isContent {
+		return content
+	}
+	return nil
+}
+
+// vaultSecretID is a credential in Vault, where it is a UUID, and the name of one elsewhere.
+func vaultSecretID(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if isUUID(member.Text) {
+		return verdict{secret, RuleKey}
+	}
+	return own
+}
+
+// registryAuth is "user:password" in base64, as Docker's config has it.
+func registryAuth(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if member.Kind == tree.String && isBasicPair(member.Text) {
+		return verdict{secret, RuleAuthorization}
+	}
+	return own
+}
+
+func webKeyPart(_ *Stripper, owner, _ *tree.Node, own verdict) verdict {
+	if owner.Get("kty") != nil {
+		return verdict{secret, RulePrivateKey}
+	}
+	return own
+}
+
+// cookieJar maps the names of cookies to their values, so no name makes a value evidence.
+func cookieJar(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if member.Kind == tree.Object && member.Get("value") == nil {
+		return verdict{sealed, own.rule}
+	}
+	return own
+}
+
+func workingFolder(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if isWorkingFolder(member.Key, member.Text) {
+		return verdict{}
+	}
+	return own
+}
+
+// isWorkingFolder recognizes the shell's variable PWD.
+func isWorkingFolder(key, value string) bool {
+	return key == "PWD" && strings.HasPrefix(value, "/") && folderChars.span(value, 0) == len(value)
+}
+
+// content judges a member such as "data", which is the secret itself when its owner is one.
+func content(s *Stripper, owner, member *tree.Node, own verdict) verdict {
+	prefix, isData := cutData(member.Key)
+	switch {
+	case isData && (s.subject.isKubernetesSecret || s.isKubernetesSecret(owner, prefix)):
+		return verdict{sealed, RuleContent}
+	case s.subject.isSecret && own.secrecy < scalarSecret && (len(s.path) == 0 || !strings.EqualFold(member.Key, "key")):
+		return verdict{scalarSecret, RuleContent}
+	}
+	return own
+}
+
+// isKubernetesSecret knows a Secret by its kind or, in a list that leaves that out, by its type
+// or by the list's kind.
+func (s *Stripper) isKubernetesSecret(object *tree.Node, prefix string) bool {
+	kind, secretType := object.Get(prefix+"kind").AsText(), object.Get(prefix+"type").AsText()
+	return kind == "Secret" || (kind == "" && object.Get("metadata") != nil &&
+		(s.secretLists > 0 || secretType == "Opaque" || strings.HasPrefix(secretType, "kubernetes.io/")))
+}
+
+// cutData reports whether a key is, or is flattened from, the data of a Kubernetes object, and
+// returns what the keys of that object start with.
+func cutData(key string) (prefix string, isData bool) {
+	at := 0
+	for part := range strings.SplitSeq(key, ".") {
+		if part == "data" || part == "stringData" {
+			return key[:at], true
+		}
+		at += len(part) + 1
+	}
+	return "", false
+}

@@ -1,0 +1,135 @@
+// Package sender posts plain events to a collector, and retries as OTLP has senders do.
+package sender
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/plain"
+	"github.com/auditcol/auditcol/internal/retry"
+)
+
+const (
+	firstPause     = 250 * time.Millisecond
+	longestPause   = 5 * time.Second
+	requestTimeout = time.Minute
+	maxAnswerBytes = 64 << 10
+)
+
+var retriedCodes = []int{http.StatusTooManyRequests, http.StatusBadGateway, http.StatusServiceUnavailable, http.StatusGatewayTimeout}
+
+// Sender sends to one collector.
+type Sender struct {
+	url      *url.URL
+	token    string
+	patience time.Duration
+	notify   func(string)
+	client   http.Client
+}
+
+// New returns a sender that retries each request for as long as patience, and tells notify when it starts to.
+func New(address, token string, patience time.Duration, notify func(string)) (*Sender, error) {
+	parsed, err := url.Parse(address)
+	if err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Host == "" {
+		return nil, errors.New("the collector's address must be such as localhost:4318 or https://audit.example.com")
+	}
+	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), "/v1/events") + "/v1/events"
+	return &Sender{url: parsed, token: token, patience: patience, notify: notify, client: http.Client{
+		Timeout: requestTimeout,
+		// A redirect would turn the POST into a GET, and could take the token elsewhere.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}, nil
+}
+
+// Close closes its connections.
+func (s *Sender) Close() { s.client.CloseIdleConnections() }
+
+// passing is a failure that a later attempt may not meet.
+type passing struct {
+	error
+	wait time.Duration
+}
+
+// Send returns how many events the collector acknowledged. If it refuses the content, the error is an *event.Refusal.
+func (s *Sender) Send(ctx context.Context, body []byte) (int, error) {
+	var deadline time.Time
+	for pause := firstPause; ; pause = min(2*pause, longestPause) {
+		accepted, err := s.attempt(ctx, body)
+		failure, isPassing := errors.AsType[passing](err)
+		switch {
+		case ctx.Err() != nil && err != nil:
+			return 0, errors.New("interrupted")
+		case !isPassing:
+			return accepted, err
+		case deadline.IsZero():
+			deadline = time.Now().Add(s.patience)
+			s.notify(fmt.Sprintf("%v; retrying for %s", failure.error, s.patience))
+		}
+		if time.Until(deadline) <= 0 {
+			return 0, fmt.Errorf("gave up after %s: %w", s.patience, failure.error)
+		}
+		retry.Sleep(ctx, min(max(pause, failure.wait), time.Until(deadline)))
+	}
+}
+
+func (s *Sender) attempt(ctx context.Context, body []byte) (int, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, s.url.String(), bytes.NewReader(body))
+	if err != nil {
+		return 0, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	if s.token != "" {
+		request.Header.Set("Authorization", "Bearer "+s.token)
+	}
+	reply, err := s.client.Do(request)
+	var answer []byte
+	if err == nil {
+		defer reply.Body.Close()
+		answer, err = io.ReadAll(io.LimitReader(reply.Body, maxAnswerBytes))
+	}
+	if err != nil {
+		if wrapped, ok := errors.AsType[*url.Error](err); ok {
+			err = wrapped.Err // The URL may hold a password.
+		}
+		return 0, passing{error: fmt.Errorf("no answer from a collector at %s: %w", s.url.Host, err)}
+	}
+	return s.read(reply, answer)
+}
+
+func (s *Sender) read(reply *http.Response, answer []byte) (int, error) {
+	taken := plain.Accepted{Accepted: -1}
+	var problem plain.Problem
+	_, _ = json.Unmarshal(answer, &taken), json.Unmarshal(answer, &problem) // What is not JSON leaves both empty.
+	detail := strings.Map(printable, strings.TrimPrefix(problem.Detail, fmt.Sprintf("line %d: ", problem.Line)))
+	err := fmt.Errorf("%s answered %d: %s", s.url.Host, reply.StatusCode, cmp.Or(detail, "is that the collector's OTLP/HTTP address?"))
+	switch {
+	case reply.StatusCode == http.StatusOK && taken.Accepted >= 0:
+		return taken.Accepted, nil
+	case problem.Line > 0:
+		return 0, &event.Refusal{Line: problem.Line, Reason: detail}
+	case slices.Contains(retriedCodes, reply.StatusCode):
+		seconds, _ := strconv.Atoi(reply.Header.Get("Retry-After"))
+		return 0, passing{error: err, wait: time.Duration(seconds) * time.Second}
+	}
+	return 0, err
+}
+
+// printable keeps a server's text from driving the terminal.
+func printable(char rune) rune {
+	if strconv.IsPrint(char) {
+		return char
+	}
+	return ' '
+}

@@ -1,0 +1,50 @@
+package auditreceiver
+
+import (
+	"encoding/json"
+	"errors"
+	"mime"
+	"net/http"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/otlp"
+	"github.com/auditcol/auditcol/internal/plain"
+	"github.com/auditcol/auditcol/internal/prepare"
+)
+
+const eventsPath = "/v1/events"
+
+// serveEvents takes plain JSON and CSV. The body says which, since clients label it at random.
+func (h *httpHandler) serveEvents(w http.ResponseWriter, r *http.Request) {
+	contentType, parameters, _ := mime.ParseMediaType(r.Header.Get("Content-Type")) // No type is needed.
+	switch {
+	case contentType == "multipart/form-data":
+		refuse(w, r, http.StatusUnsupportedMediaType, "send the file as the body itself, as curl --data-binary @FILE does")
+		return
+	case r.ContentLength > h.config.MaxRequestBodySize:
+		h.refuseSize(w, r)
+		return
+	}
+
+	logs, lines, err := plain.Logs(r.Body, plain.Options{Charset: parameters["charset"], MaxBytes: h.config.MaxRequestBodySize})
+	if _, refused := errors.AsType[*event.Refusal](err); refused {
+		writeError(w, r, otlp.Answer(err))
+		return
+	}
+	if err != nil {
+		h.refuseUnread(w, r, err)
+		return
+	}
+	if err := h.pass(prepare.WithLines(r.Context(), lines), "plain", logs); err != nil {
+		writeError(w, r, err)
+		return
+	}
+	w.Header().Set("Content-Type", jsonType)
+	_ = json.NewEncoder(w).Encode(plain.Accepted{Accepted: len(lines)}) // A sender that misses the answer sends again.
+}
+
+func writeProblem(w http.ResponseWriter, code int, detail string, line int) {
+	w.Header().Set("Content-Type", "application/problem+json")
+	w.WriteHeader(code)
+	_ = json.NewEncoder(w).Encode(plain.Problem{Title: http.StatusText(code), Status: code, Detail: detail, Line: line})
+}

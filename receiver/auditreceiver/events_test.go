@@ -1,0 +1,83 @@
+package auditreceiver
+
+import (
+	"context"
+	"net/http"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/consumer"
+	"go.opentelemetry.io/collector/consumer/consumertest"
+	"go.opentelemetry.io/collector/pdata/plog"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/otlp"
+	"github.com/auditcol/auditcol/internal/prepare"
+)
+
+// startPreparing starts a receiver ahead of the built-in rules.
+func startPreparing(t *testing.T) (*server, *consumertest.LogsSink) {
+	t.Helper()
+	sink := &consumertest.LogsSink{}
+	next, err := consumer.NewLogs(func(ctx context.Context, logs plog.Logs) error {
+		if err := new(prepare.Preparer).PrepareRequest(logs, prepare.Request{Lines: prepare.LinesOf(ctx)}); err != nil {
+			return otlp.Answer(err)
+		}
+		return sink.ConsumeLogs(ctx, logs)
+	})
+	require.NoError(t, err)
+	return start(t, next, nil), sink
+}
+
+func TestPlainEventsAreTakenWhateverTheirContentTypeSays(t *testing.T) {
+	s, sink := startPreparing(t)
+	const one = `{"id":"1","action":"user.created","createdAt":"2026-12-15T12:00:00Z"}`
+	for _, test := range [][2]string{
+		{"", one},
+		{"application/x-www-form-urlencoded", one},
+		{jsonType, "ID;Action;Created At\n1;user.created;2026-12-15 12:00:00\n"},
+		{"text/csv", "id,action,created_at\n1,user.created,1797336000000000\n"},
+		{"application/gzip", string(gzipped(t, []byte(one)))},
+		{jsonType, string(fixture.JSON(t, fixture.Logs(t, fixture.MapBody, one)))},
+	} {
+		code, text, _ := s.post(eventsPath, test[0], []byte(test[1]))
+		assert.Equal(t, []any{200, "{\"accepted\":1}\n"}, []any{code, text})
+	}
+	for _, got := range sink.AllLogs() {
+		assert.Equal(t, string(fixture.JSON(t, sink.AllLogs()[0])), string(fixture.JSON(t, got)))
+	}
+}
+
+func TestBadPlainInputIsRefusedWholeWithItsLineAndNoValue(t *testing.T) {
+	s, sink := startPreparing(t)
+	const good = "{\"action\":\"create\"}\n"
+	tooLarge := gzipped(t, []byte(good+strings.Repeat(" ", defaultRequestMiB<<20)))
+	for _, test := range []struct {
+		contentType, encoding, body string
+		code                        int
+		want                        string
+	}{
+		{"", "", good + `{"action":"hunter2"`, 400, `"line":2`},
+		{"", "", "action,createdAt\na,2026-01-02\nhunter2,03/04/2026\n", 400, "line 3: the time in createdAt is ambiguous"},
+		{"", "", good + strings.Repeat(`{"a":`, 300) + "1" + strings.Repeat("}", 300), 400, "line 2: a value is nested more than 256"},
+		{"", "", good + `{"resourceLogs":[{"hunter2":1}]}`, 400, "line 2: the body is not OTLP"},
+		{"", "", strings.Repeat("{}", event.MaxRecords+1), 413, "100000 records"},
+		{"", "", string(tooLarge), 413, "after decompression"},
+		{"", "gzip", string(tooLarge), 413, "after decompression"},
+		{"", "gzip", string(gzipped(t, []byte(good))[:30]), 400, "cut off"},
+		{"multipart/form-data; boundary=x", "", good, 415, "--data-binary"},
+	} {
+		code, text, header := s.post(eventsPath, test.contentType, []byte(test.body), "Content-Encoding", test.encoding)
+		assert.Equal(t, []any{test.code, "application/problem+json"}, []any{code, header.Get("Content-Type")}, text)
+		assert.Contains(t, text, test.want)
+		assert.NotRegexp(t, "hunter2|03/04", text)
+	}
+	assert.Zero(t, sink.LogRecordCount())
+
+	code, text, _ := s.post("/v1/event", jsonType, nil)
+	assert.Equal(t, http.StatusNotFound, code)
+	assert.Contains(t, text, eventsPath)
+}

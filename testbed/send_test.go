@@ -1,0 +1,93 @@
+package testbed
+
+import (
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/fixture"
+)
+
+// subcommand returns a command of the binary that has the collector's variables.
+func (c *collector) subcommand(args ...string) *exec.Cmd {
+	cmd := exec.CommandContext(c.t.Context(), c.command[0], args...)
+	cmd.Env = c.environment()
+	return cmd
+}
+
+func TestFilesOfEverySourceAreStoredAsPreviewedAndOnlyOnce(t *testing.T) {
+	b := newBed(t)
+	c := b.newCollector()
+	events := fixture.Events(t, append(fixture.Sources, fixture.Shapes...)...)
+	const twins = 2100
+	var packed bytes.Buffer
+	writer := gzip.NewWriter(&packed)
+	_, err := io.WriteString(writer, `{"Records":[`+strings.Join(events, ",\r\n")+`]}`)
+	require.NoError(t, errors.Join(err, writer.Close()))
+	files := []string{filepath.Join(t.TempDir(), "sources.json.gz"), filepath.Join(t.TempDir(), "twins.csv")}
+	require.NoError(t, os.WriteFile(files[0], packed.Bytes(), 0o600))
+	require.NoError(t, os.WriteFile(files[1], []byte("Export\nAction;User;Timestamp\n"+
+		strings.Repeat("View;Ren\xe9e;"+time.Now().UTC().Format(time.DateTime)+"\n", twins)), 0o600))
+
+	// The first run starts before the collector does.
+	var out bytes.Buffer
+	early := c.subcommand(append([]string{"send"}, files...)...)
+	early.Stdout = &out
+	require.NoError(t, early.Start())
+	c.start()
+	require.NoError(t, early.Wait())
+	again, err := c.subcommand(append([]string{"send"}, files...)...).Output()
+	require.NoError(t, err)
+	assert.Equal(t, strings.Repeat(fmt.Sprintln(len(events)+twins, "events sent"), 2), out.String()+string(again))
+	c.drain()
+
+	previewed, err := c.subcommand(append([]string{"preview"}, files...)...).Output()
+	require.NoError(t, err)
+	want := map[string]any{}
+	for line := range strings.Lines(string(previewed)) {
+		doc := fixture.Decode(t, line).(map[string]any)
+		delete(doc, "received_at")
+		want[doc["id"].(string)] = doc
+	}
+	stored := b.all()
+	require.Len(t, stored, len(events)+twins)
+	for _, found := range stored {
+		doc := fixture.Decode(t, string(found.Source)).(map[string]any)
+		delete(doc, "received_at")
+		require.Equal(t, want[found.ID], doc)
+		require.NotContains(t, found.Source, fixture.Secret)
+	}
+	assert.Len(t, b.where("actor.name", "Renée"), twins)
+}
+
+func TestAHashedAddressIsFoundByItsTermAndADroppedEventIsCounted(t *testing.T) {
+	b := newBed(t)
+	c := b.newCollector("AUDITCOL_HASH_KEY", "sixteen or more bytes").with("--config", "builtin:config", "--config", "../examples/rules.yaml").start()
+	post := func(body string) int {
+		code, _ := request(t, http.MethodPost, "http://"+c.env["AUDITCOL_OTLP_HTTP"]+"/v1/events", "application/x-www-form-urlencoded", body)
+		return code
+	}
+	assert.Equal(t, http.StatusBadRequest, post(`{"action":"create"}{"action":"create","createdAt":"03/04/2026"}`))
+	assert.Equal(t, http.StatusOK, post(`{"action":"view"}{"action":"invite","username":"Bob@Example.com"}{"action":"share","note":"with bob@example.com today"}`))
+	c.drain()
+
+	term, err := c.subcommand("hash", "bob@example.com").Output()
+	require.NoError(t, err)
+	assert.Len(t, b.all(), 2)
+	assert.Len(t, b.where("actor.name", strings.TrimSpace(string(term))), 1)
+	assert.Len(t, b.search(fmt.Sprintf(`{"match":{"search.text":%q}}`, term)), 2)
+	assert.NotContains(t, strings.ToLower(fmt.Sprint(b.all())), "bob@")
+	assert.Equal(t, 1, c.metric(`otelcol_audit_events_dropped{rule="reads"}`))
+}
