@@ -44,7 +44,10 @@ linters:
     gosec:
       excludes:
         - G115 # Wire formats convert between integer sizes on purpose, within checked limits.
-        - G304 # Paths come from the operator's config.
+        - G304 # Paths come from the operator's config,
+        - G703 # or from the operator's variables.
+    misspell:
+      ignore-rules: [mosquitto]
     nolintlint:
       require-explanation: true
       require-specific: true

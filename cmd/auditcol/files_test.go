@@ -52,7 +52,8 @@ func TestPreviewFollowsAConfigAndExplainsItself(t *testing.T) {
 		`[3,"activity",[{"rule":"frobnicate","action":"spell"},{"rule":"emails","action":"hash","path":"actor.name"},{"rule":"key","action":"mask","path":"details.token"}]]`,
 		`[4,"activity",[{"rule":"reads","action":"drop"}]]`,
 	} {
-		assert.Equal(t, fixture.Decode(t, want), []any{fixture.At(docs[i], "explain.line"), fixture.At(docs[i], "explain.shape"), fixture.At(docs[i], "explain.rules")})
+		got := []any{fixture.At(docs[i], "explain.line"), fixture.At(docs[i], "explain.shape"), fixture.At(docs[i], "explain.rules")}
+		assert.Equal(t, fixture.Decode(t, want), got)
 	}
 	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", config, "--set", "extensions.audit_store.opensearch.endpoints=http://a")
 	require.NoError(t, err)

@@ -102,13 +102,15 @@ func toUTF8(text string, line int) (string, error) {
 	var out strings.Builder
 	for at, first, count := 0, 0, 0; at < len(text); {
 		char, size := utf8.DecodeRuneInString(text[at:])
-		if char == ' ' || char == '"' {
+		switch {
+		case char == ' ' || char == '"':
 			count = 0
+		case char >= utf8.RuneSelf && count == 0:
+			first, count = at, size
+		case char >= utf8.RuneSelf:
+			count += size
 		}
 		if char == utf8.RuneError && size == 1 {
-			if count++; count == 1 {
-				first = at
-			}
 			isForeign := count >= foreignBytes && 3*count > 2*(at-first+1)
 			if char = charmap.Windows1252.DecodeByte(text[at]); char == utf8.RuneError || isForeign {
 				return "", refuse(line, "the text is neither UTF-8 nor Windows-1252; save it as UTF-8, or state its charset")

@@ -31,7 +31,8 @@ type label struct {
 	spaced bool // space follows the separator
 }
 
-func (l label) ruleOr(usual string) string { return cmp.Or(l.rule, usual) }
+// valueRule returns the rule that strips the label's value.
+func (l label) valueRule() string { return cmp.Or(l.rule, RuleText) }
 
 // assignment looks for a secret's name before the "=" or ":" at separator, and for its value after it.
 func (t *textScan) assignment(separator int) bool {
@@ -98,7 +99,7 @@ func (t *textScan) value(name label, start int) bool {
 	case isWorkingFolder(t.text[name.start:min(name.start+len("PWD"), start)], strings.TrimSpace(value)):
 		return false
 	}
-	return t.found(from, to, name.ruleOr(RuleText))
+	return t.found(from, to, name.valueRule())
 }
 
 // labelBefore returns the label that ends at a place, if it names a secret or a pair.
@@ -156,5 +157,5 @@ func (t *textScan) escaped(at int) bool {
 	for end < len(t.text) && !strings.HasPrefix(t.text[end:], "%26") && !queryEnds[t.text[end]] {
 		end++
 	}
-	return t.found(after, end, name.ruleOr(RuleText))
+	return t.found(after, end, name.valueRule())
 }

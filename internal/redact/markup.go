@@ -94,7 +94,7 @@ func (t *textScan) block(name label, from int) bool {
 	}
 	end := t.indentedEnd(from, indent)
 	if !spaces[byteAt(t.text, from)] {
-		return t.found(spaces.span(t.text, indexFrom(t.text, from, "\r\n")), end, name.ruleOr(RuleText))
+		return t.found(spaces.span(t.text, indexFrom(t.text, from, "\r\n")), end, name.valueRule())
 	}
 	if name.secrecy >= secret {
 		t.blockKey, t.blockEnd = name.keyInfo, end

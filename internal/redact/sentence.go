@@ -73,7 +73,7 @@ func (t *textScan) afterName(end int) bool {
 	if !ok || name.secrecy <= likely {
 		return false
 	}
-	at, rule := blanks.span(t.text, end), name.ruleOr(RuleText)
+	at, rule := blanks.span(t.text, end), name.valueRule()
 	if byteAt(t.text, at) == '(' { // PASSWORD('x')
 		at++
 	}
