@@ -1,5 +1,6 @@
 # TLS and a bearer token for senders, on top of the built-in config:
 #   auditcol --config builtin:config --config examples/secure-ingest.yaml
+# To listen beyond loopback, set AUDITCOL_OTLP_GRPC and AUDITCOL_OTLP_HTTP too.
 extensions:
   bearertokenauth:
     filename: /etc/auditcol/ingest-token

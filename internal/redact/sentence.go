@@ -1,6 +1,10 @@
 package redact
 
-import "strings"
+import (
+	"maps"
+	"slices"
+	"strings"
+)
 
 // longestCue is the length of the longest word in cues.
 const longestCue = len("passphrase")
@@ -26,6 +30,20 @@ var cues = map[string]cue{
 	"create": statementCue, "alter": statementCue, "grant": statementCue, "connect": statementCue,
 	"identified": identifiedCue, "into": intoCue, "values": valuesCue, "net": netCue, "echo": echoCue,
 	"sqlplus": oracleCue, "expdp": oracleCue, "impdp": oracleCue,
+}
+
+// cueEnds has, by their first and last letter, a bit for the length of each word that word reacts to.
+// It keeps the other words of a text from being looked up.
+var cueEnds = func() (ends [32][32]uint16) {
+	for _, name := range slices.Concat(slices.Collect(maps.Keys(cues)), slices.Collect(maps.Keys(toolsByProgram)), slices.Collect(maps.Keys(positional)), []string{"exe"}) {
+		last := name[alphanumeric.spanBack(name, 0, len(name)):]
+		ends[last[0]%32][last[len(last)-1]%32] |= 1 << (len(last) % 16)
+	}
+	return ends
+}()
+
+func mayBeCue(word string) bool {
+	return cueEnds[word[0]%32][word[len(word)-1]%32]&(1<<(len(word)%16)) != 0
 }
 
 // word reacts to a word that a space or a parenthesis follows.

@@ -60,7 +60,10 @@ func (t *textScan) insert(at int) bool {
 // They are stripped when the scan gets there, so that the other columns are scanned too.
 func (t *textScan) rows(at int) bool {
 	columns := t.columns
-	t.columns = t.columns[:0]
+	if t.columns = t.columns[:0]; at < t.rowsEnd {
+		return false // Inside the rows of another statement, which were read already.
+	}
+	defer func() { t.rowsEnd = at }()
 	for at = spaces.span(t.text, at); len(columns) > 0 && byteAt(t.text, at) == '('; {
 		for column := 0; at < len(t.text) && t.text[at] != ')'; column++ {
 			start := spaces.span(t.text, at+1)

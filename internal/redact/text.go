@@ -32,6 +32,7 @@ type textState struct {
 	done            int // the end of the last secret or mark
 	noJWTBefore     int
 	running         *tool
+	rowsEnd         int
 	inStatement     bool
 	inAuthorization bool
 	// A value before pairEnd is that of pairKey, and the values before blockEnd are under blockKey.
@@ -74,7 +75,7 @@ func (t *textScan) builtIn() {
 			at = max(t.done, at+1)
 		case alphanumeric[c]:
 			end := alphanumeric.span(text, at)
-			if next := byteAt(text, end); (next == ' ' || next == '(' || next == '\n') && t.word(at, end) {
+			if next := byteAt(text, end); (next == ' ' || next == '(' || next == '\n') && mayBeCue(text[at:end]) && t.word(at, end) {
 				end = max(t.done, end)
 			}
 			at = end
