@@ -93,16 +93,25 @@ func (f *Filter) addSwitches(name string, field event.Field, switches map[string
 func (f *Filter) add(rule Rule) error {
 	c := compiled{name: cmp.Or(rule.Name, rule.Preset), conditions: slices.Clone(presets[rule.Preset])}
 	actions := upperSnake(rule.Actions)
-	for _, listed := range []condition{
-		{event.Action, actions},
-		{event.Operation, upperSnake(rule.Operations)},
-		{event.Category, upperSnake(rule.Categories)},
-		{event.Outcome, rule.Outcomes},
-		{event.Service, rule.Services},
-		{event.Tenant, rule.Tenants},
+	operations := upperSnake(rule.Operations)
+	for _, spelling := range rule.Operations {
+		operations = append(operations, normalize.Operation(spelling))
+	}
+	for _, listed := range []struct {
+		key string
+		condition
+	}{
+		{"actions", condition{event.Action, actions}},
+		{"operations", condition{event.Operation, operations}},
+		{"categories", condition{event.Category, upperSnake(rule.Categories)}},
+		{"outcomes", condition{event.Outcome, rule.Outcomes}},
+		{"services", condition{event.Service, rule.Services}},
+		{"tenants", condition{event.Tenant, rule.Tenants}},
 	} {
 		if len(listed.values) > 0 {
-			c.conditions = append(c.conditions, listed)
+			c.conditions = append(c.conditions, listed.condition)
+		} else if listed.values != nil {
+			return errors.New(listed.key + " is an empty list; leave it out if the rule is meant for all")
 		}
 	}
 	switch {
@@ -121,9 +130,10 @@ func (f *Filter) add(rule Rule) error {
 	return nil
 }
 
-func upperSnake(names []string) (codes []string) {
-	for _, name := range names {
-		codes = append(codes, words.UpperSnake(name))
+func upperSnake(names []string) []string {
+	codes := slices.Clone(names)
+	for i, name := range names {
+		codes[i] = words.UpperSnake(name)
 	}
 	return codes
 }

@@ -68,6 +68,9 @@ func (n *Normalizer) take(s *step, value *tree.Node) bool {
 
 	text, found := n.read(s, value)
 	if !found {
+		if s.kind == timeStep && s.pattern == nil && len(value.Kids) > 0 {
+			n.badTime = cmp.Or(n.badTime, s.From)
+		}
 		return false
 	}
 	agrees := !slices.ContainsFunc(value.Kids, func(kid *tree.Node) bool { return kid.Text != text })

@@ -4,7 +4,10 @@
 - {to: "@timestamp", from: occurredAt}
 - {to: "@timestamp", from: createdAt}
 - {to: "@timestamp", from: eventTime}
+- {to: "@timestamp", from: time, pattern: '^\d\d?:.*', under: date}
 - {to: "@timestamp", from: time}
+- {to: "@timestamp", from: datetime}
+- {to: "@timestamp", from: date, when: {time: '^$'}}
 - {to: tenant, from: tenantId}
 - {to: tenant, from: tenant}
 - {to: actor.id, from: actorId}
@@ -14,6 +17,8 @@
 - {to: actor.name, from: actor}
 - {to: actor.id, from: userId, when: &no_actor {actor: '^$', actor.id: '^$', actor.name: '^$', actorId: '^$'}}
 - {to: actor.name, from: username, when: *no_actor}
+- {to: actor.id, from: performedBy, keep: true}
+- {to: actor.name, from: performedBy}
 - {to: actor.id, from: user, sole_user: true, keep: true}
 - {to: actor.name, from: user, sole_user: true}
 - {to: outcome, from: outcome}
@@ -21,6 +26,7 @@
 - {to: outcome, from: status}
 - {to: outcome, from: success}
 - {to: reason, from: failureReason}
+- {to: reason, from: error, when: {error: '(?i)\pL \pL|\pL_\pL', outcome: '^$', result: '^$', status: '^$', success: '^$'}}
 - {to: reason, from: reason, on_failure: true}
 - {to: target.type, from: resourceType}
 - {to: target.type, from: targetType}

@@ -35,18 +35,31 @@ func (n *Normalizer) Derive(e *event.Event, hints *Hints) {
 	}
 
 	text[event.Outcome] = cmp.Or(text[event.Outcome], m.outcome, impliedOutcome(e, m, hints))
-	failedLogin := m.verb == login && (failed(text[event.Outcome]) || failed(m.outcome))
-	switch {
-	case m.operation != login:
-	case failedLogin:
-		m.operation = "LOGIN_FAILURE"
-	case m.verb == login && text[event.Outcome] == event.Success:
-		m.operation = "LOGIN_SUCCESS"
-	}
 	n.setDerived(e, event.Action, m.verb)
-	n.setDerived(e, event.Operation, m.operation)
+	n.setDerived(e, event.Operation, m.operationWith(text[event.Outcome]))
 	text[event.Category] = cmp.Or(n.codes.Get(text[event.Category], words.UpperSnake), m.category)
-	text[event.ActorType] = actorType(e, m.verb == login)
+	sentType := text[event.ActorType]
+	text[event.ActorType] = actorType(sentType, hints.hadActor, m.verb == login)
+	hints.ActorAssumed = sentType == "" && text[event.ActorType] == systemActor
+}
+
+// operationWith returns the operation, which for a login says how it ended.
+func (m meaning) operationWith(outcome string) string {
+	switch {
+	case m.operation != login || m.verb != login:
+		return m.operation
+	case failed(outcome) || failed(m.outcome):
+		return "LOGIN_FAILURE"
+	case outcome == event.Success:
+		return "LOGIN_SUCCESS"
+	}
+	return m.operation
+}
+
+// Operation returns the operation that the grammar gives a spelling.
+func Operation(spelling string) string {
+	m := understand(spelling, "")
+	return m.operationWith(m.outcome)
 }
 
 // meaningOf takes a configured spelling first. Then it takes a verb and an operation that the
@@ -101,8 +114,7 @@ func impliedOutcome(e *event.Event, m meaning, hints *Hints) string {
 	return event.Success
 }
 
-func actorType(e *event.Event, isLogin bool) string {
-	sent := e.Text[event.ActorType]
+func actorType(sent string, named, isLogin bool) string {
 	for _, known := range [...]string{userActor, serviceActor, systemActor, anonymousActor} {
 		if strings.EqualFold(sent, known) {
 			return known
@@ -111,7 +123,7 @@ func actorType(e *event.Event, isLogin bool) string {
 	switch {
 	case sent != "":
 		return sent
-	case e.Text[event.ActorID] != "" || e.Text[event.ActorName] != "":
+	case named:
 		return userActor
 	case isLogin:
 		return anonymousActor

@@ -43,7 +43,7 @@ func understand(action, targetType string) meaning {
 	}
 	s := takeApart(joinPhrases(words.Split(withoutNamespace(action))))
 	at := s.findVerb(strings.ContainsAny(action, ".:/"))
-	if at < 0 {
+	if at < 0 || s.qualifiesNoun(action, at) {
 		return meaning{verb: other, operation: cmp.Or(whole, "UNKNOWN"), category: other, outcome: s.outcome}
 	}
 
@@ -182,6 +182,18 @@ func (s *sentence) findVerb(verbUsuallyLast bool) int {
 		}
 	}
 	return best
+}
+
+// A compound noun and a verb: "read_replica.promote".
+var compoundNoun = regexp.MustCompile(`(?:^|[.:])([a-z]+)[_-][a-z]+[.:]([a-z]+)$`)
+
+// qualifiesNoun reports whether the word at a place is only part of the noun of a verb that is not known.
+func (s *sentence) qualifiesNoun(action string, at int) bool {
+	if word := s.core[at]; (spellings[word].tense != nounLike && word != "read") || at != len(s.core)-3 {
+		return false
+	}
+	match := compoundNoun.FindStringSubmatch(action)
+	return match != nil && match[1] == s.core[at] && match[2] == s.core[at+2]
 }
 
 func isLogin(word string) bool {

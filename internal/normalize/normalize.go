@@ -22,11 +22,14 @@ type Hints struct {
 	SpelledBy string
 	// Severe says that the record has the severity of an error. The caller sets it.
 	Severe bool
+	// ActorAssumed says that the actor is the system only because no actor was found. Derive sets it.
+	ActorAssumed bool
 	// Change, if its Key is not nil, is the single change that the record states.
 	Change struct{ Key, Before, After *tree.Node }
 
 	outcome           string
 	flagMissingBefore bool
+	hadActor          bool // before stripping, which may remove it
 }
 
 // Normalizer normalizes one record at a time. It is not safe for concurrent use.
@@ -120,6 +123,7 @@ func (n *Normalizer) finish(record *tree.Node) {
 	if n.badTime != "" && !n.hasTime {
 		n.event.Flags, n.hints.BadTime = n.event.Flags|event.InvalidTime, n.badTime
 	}
+	n.hints.hadActor = n.event.Text[event.ActorID] != "" || n.event.Text[event.ActorName] != ""
 	n.prune()
 	n.restore()
 	n.details = append(n.details, record)

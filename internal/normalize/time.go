@@ -27,6 +27,8 @@ func readTime(text string, unit time.Duration) (time.Time, bool) {
 	var ok bool
 	if len(text) >= len("2006-01-02") && (text[4] == '-' || text[4] == '/') {
 		when, ok = readDate(text)
+	} else if compact, isCompact := readCompact(text); isCompact && unit == 0 {
+		when, ok = compact, true
 	} else if when, ok = readCount(text, unit); !ok {
 		when, ok = parseFirst(namedMonthLayouts[:], strings.TrimSuffix(text, " UTC"))
 	}
@@ -38,9 +40,20 @@ func readDate(text string) (time.Time, bool) {
 	if when, err := time.Parse(time.RFC3339, text); err == nil {
 		return when, true
 	}
+	if day := len("2006-01-02"); len(text) > day && text[day] == '/' { // A row's "under" joined a day and a clock.
+		text = text[:day] + "T" + text[day+1:]
+	}
 	text = strings.Replace(strings.TrimSuffix(strings.ToUpper(text), " UTC"), "/", "-", 2)
 	text = strings.Replace(strings.Replace(text, " ", "T", 1), " ", "", 1)
 	return parseFirst(timeLayouts[:], text)
+}
+
+// readCompact reads 20261201100000, which as a count would be centuries away.
+func readCompact(text string) (time.Time, bool) {
+	if !strings.HasPrefix(text, "20") {
+		return time.Time{}, false
+	}
+	return parseFirst([]string{"20060102150405", "200601021504"}, text)
 }
 
 func parseFirst(layouts []string, text string) (time.Time, bool) {
@@ -70,6 +83,10 @@ func readCount(text string, unit time.Duration) (time.Time, bool) {
 		return time.Time{}, false
 	}
 	if unit == 0 {
+		// Windows and .NET count ticks from other years. As nanoseconds, they fall before 1992.
+		if count >= 1e16 && count < 7e17 {
+			return time.Time{}, false
+		}
 		unit = time.Second
 		for size := count; size >= mostSeconds && unit > time.Nanosecond; size /= 1000 {
 			unit /= 1000

@@ -35,7 +35,7 @@ func newCSVSource(in io.Reader, sample []byte) (*csvSource, error) {
 		return nil, err
 	}
 	s := &csvSource{header: found, limit: limited{in: buffered, past: errRowTooLong}, lastRow: found.line}
-	s.rows = found.reader(&s.limit)
+	s.rows = found.reader(&strictLines{in: bufio.NewReader(&s.limit), tabs: found.separator == '\t'})
 	return s, nil
 }
 

@@ -107,7 +107,7 @@ func toUTF8(text string, line int) (string, error) {
 			count = 0
 		case char >= utf8.RuneSelf && count == 0:
 			first, count = at, size
-		case char >= utf8.RuneSelf:
+		case char >= utf8.RuneSelf && text[at] != text[at-1]: // A row of bullets is no word.
 			count += size
 		}
 		if char == utf8.RuneError && size == 1 {

@@ -24,7 +24,7 @@ type header struct {
 // A name has a letter, and is not a date, a number, an address or JSON.
 var (
 	nameLike  = regexp.MustCompile(`^[^{}\x00-\x08]*[\pL\x{FFFD}][^{}\x00-\x08]*$`)
-	valueLike = regexp.MustCompile(`\d{4}|.@`)
+	valueLike = regexp.MustCompile(`\d{4}[-/]\d|\d[-/]\d{4}|\d{5}|\w@`)
 )
 
 // findHeader takes, whatever their separator, the first of the rows that have the most names.
@@ -51,8 +51,12 @@ func findHeader(sample string) (header, error) {
 	if !strings.HasSuffix(lines[best.line-1], "\n") {
 		return best, refuse(best.line, "the input has no row under a CSV header; with curl use --data-binary, since -d removes line breaks")
 	}
+	asWide := 0 // One sentence may happen to be as wide as the header. Several lines are rows.
 	for i, line := range lines[:best.line-1] {
-		if !best.mayBeTitle(line, i+2 == best.line) {
+		if filled(best.cells(line)) >= max(2, filled(best.names)) {
+			asWide++
+		}
+		if asWide > 1 || !best.mayBeTitle(line, i+2 == best.line) {
 			return best, refuse(i+1, "the CSV has no header row that fits its other rows; start it with one row of distinct column names")
 		}
 	}
@@ -108,8 +112,6 @@ func (h *header) reader(in io.Reader) *csv.Reader {
 	rows := csv.NewReader(in)
 	rows.Comma, rows.FieldsPerRecord, rows.ReuseRecord = h.separator, -1, true
 	rows.TrimLeadingSpace = h.padded && h.separator != '\t'
-	// Databases write tab-separated files with no quoting, so JSON in them has bare quotes.
-	rows.LazyQuotes = h.separator == '\t'
 	return rows
 }
 

@@ -6,36 +6,45 @@ import (
 	"github.com/auditcol/auditcol/internal/words"
 )
 
-// The keys that tell a list's wrapper from an event that holds a list, such as an order with items.
-var (
-	listKeys = words.NewSet(`data items records events value entries logs results content rows auditlogs auditevents`)
-
-	pagingKeys = words.NewSet(`total count limit offset page pages size pagesize perpage totalpages totalelements totalcount
-		hasmore hasnext next previous cursor nextcursor nextlink nexttoken nextpagetoken links meta metadata pagination
-		kind apiversion success ok status code odatacontext odatanextlink`)
-
-	actionKeys = words.NewSet(`action actiontype operationtype operation operationname auditaction eventname eventtype
-		eventaction event verb audit protopayload`)
-)
-
-// keyKind is what a key says of the object that has it.
+// keyKind is what a key says of the object that has it. The kinds tell a list's wrapper from an
+// event that holds a list, such as an order with items.
 type keyKind uint8
 
 const (
-	otherKey keyKind = iota
+	otherKey keyKind = 1 << iota
+	// eventsKey names a list of events, and listKey a list of anything.
+	eventsKey
 	listKey
 	pagingKey
+	// kindKey is about paging only if its value names a kind of list.
+	kindKey
 	actionKey
+	actorKey
+	// ownKey is an id, a time or a type, which events have and so do some batches.
+	ownKey
 )
 
-func kindOf(key string) keyKind {
-	switch name := strings.Join(words.Split(key), ""); {
-	case listKeys[name]:
-		return listKey
-	case pagingKeys[name]:
-		return pagingKey
-	case actionKeys[name]:
-		return actionKey
+var keyKinds = func() map[string]keyKind {
+	kinds := map[string]keyKind{}
+	for kind, list := range map[keyKind]string{
+		eventsKey: `events records logs auditlogs auditevents`,
+		listKey:   `data items value entries result results content rows`,
+		pagingKey: `total count limit offset page pages size pagesize perpage totalpages totalelements totalcount
+			hasmore hasnext next previous cursor nextcursor nextlink nexttoken nextpagetoken links meta metadata pagination
+			apiversion success ok status code odatacontext odatanextlink`,
+		kindKey: `kind`,
+		actionKey: `action actiontype operationtype operation operationname auditaction eventname eventtype
+			eventaction event verb audit protopayload`,
+		actorKey: `actor actorid actorname user userid username performedby`,
+		ownKey:   `id time timestamp createdat occurredat type`,
+	} {
+		for name := range words.NewSet(list) {
+			kinds[name] = kind
+		}
 	}
-	return otherKey
+	return kinds
+}()
+
+func kindOf(key string) keyKind {
+	return max(otherKey, keyKinds[strings.Join(words.Split(key), "")])
 }

@@ -8,6 +8,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/auditcol/auditcol/internal/event"
 )
@@ -70,7 +72,7 @@ func (r *Reader) open() error {
 	if bytes.IndexByte(sample, '\n') < 0 && bytes.IndexByte(bytes.TrimRight(sample, "\r"), '\r') >= 0 {
 		text, sample = returnsAsNewlines{in}, bytes.ReplaceAll(sample, []byte("\r"), []byte("\n"))
 	}
-	if start := bytes.TrimLeft(sample, jsonFiller); len(start) == 0 || start[0] == '{' || start[0] == '[' {
+	if startsAsJSON(sample) {
 		r.source = &jsonSource{window: window{in: text, line: 1}}
 		return nil
 	}
@@ -79,6 +81,16 @@ func (r *Reader) open() error {
 		r.source = nil
 	}
 	return err
+}
+
+// startsAsJSON tells JSON from a table, whose title may be "[Confidential] ...".
+func startsAsJSON(sample []byte) bool {
+	start := bytes.TrimLeft(sample, jsonFiller)
+	if inside, isList := bytes.CutPrefix(start, []byte("[")); isList {
+		first, _ := utf8.DecodeRune(inside)
+		return !unicode.IsLetter(first)
+	}
+	return len(start) == 0 || start[0] == '{'
 }
 
 func refuse(line int, format string, args ...any) *event.Refusal {

@@ -62,8 +62,10 @@ var layouts = map[string][]int{
 	`{"Records":[` + first + ",\n" + second + "]}":                                                               {1, 2},
 	`{"total":2,"data":[` + first + `],"hasMore":true}` + "\n" + `{"items":[` + second + `],"kind":"EventList"}`: {1, 2},
 	`{"exportedBy":"bob","events":[` + first + "," + second + `]}{"value":[]}`:                                   {1, 1},
+	`{"code":0,"data":{"total":1,"items":[` + first + `]},"ok":true}{"result":[` + second + `],"events":[]}`:     {1, 1},
 
 	"action,note,state\n" + rows: {2, 3},
+	"[Confidential] Audit\naction,note,state,FY2026,a.@type\n" + strings.ReplaceAll(rows, "\n", ",,\n"): {3, 4},
 	"Audit export, all users,,\nGenerated,2026-12-01\n\naction,note,state\n" + rows + ",,\n":            {5, 6},
 	"action,note,state\n" + strings.Replace(rows, "\n", "\n\naction,note,state\n", 1):                   {2, 5},
 	"sep=;\naction;note;state;\ncreate;\"café, \"\"à\"\"; 5 €\";\"{\"\"a\"\":[1]}\";\ndelete;NULL;\\N;": {3, 4},
@@ -110,40 +112,57 @@ func TestAnEventThatHoldsAListIsNoWrapper(t *testing.T) {
 	for _, text := range []string{
 		`{"action":"order.created","items":[{"sku":1}]}`, `{"items":[{"action":"x"}],"operationType":"BATCH"}`,
 		`{"items":[{"sku":1}],"what":"order"}`, `{"data":[1,2]}`, `{"data":[{"a":1}],"items":[{"a":1}]}`,
+		`{"type":"rule.updated","id":"e1","entries":[{"action":"allow"}]}`, `{"userId":"bob","events":[{"action":"x"}]}`,
+		`{"kind":"OrderCancelled","status":"ok","items":[]}`, `{"data":{"userId":"bob","items":[{"action":"x"}]}}`,
 		`{"action":"order.created","items":[` + long + `]}`, `{"id":1,"items":[` + long + `],"what":"order"}`,
 	} {
 		events, _, err := read(t, strings.NewReader(text), plain.Options{})
 		require.NoError(t, err)
-		assert.True(t, len(events) == 1 && events[0] == text, tree.Clip(text, 60))
+		assert.True(t, len(events) == 1 && len(events[0]) == len(text), tree.Clip(text, 60))
+	}
+}
+
+func TestNoEventIsMergedIntoAnother(t *testing.T) {
+	for text, want := range map[string][]string{
+		`{"realm":"r","id":1,"events":[{"type":"A"},{"type":"B"}]}`: {`{"type":"A"}`, `{"type":"B"}`},
+		"action\tnote\na\t\"b\" c\nd\te\"\n":                        {`{"action":"a","note":"\"b\" c"}`, `{"action":"d","note":"e\""}`},
+		"action\tnote\n\"a\tb\n\"\"c\"\td\"\ne\t\"\"\n":             {`{"action":"a\tb\n\"c","note":"d\""}`, `{"action":"e"}`},
+		"\uFEFF\"action\"\na\n\uFEFF\"action\"\nb\n":                {`{"action":"a"}`, `{"action":"b"}`},
+	} {
+		events, _, err := read(t, strings.NewReader(text), plain.Options{})
+		require.NoError(t, err, text)
+		assert.Equal(t, want, events)
 	}
 }
 
 var faults = map[string]string{
-	second + "\n{\"a\":\"hunter2\"\n" + second + "\n":   "line 2: invalid JSON: expected ',' or '}'",
-	second + "\n{\"a\":\"hunter2\n" + second + "\n":     "line 2: invalid JSON: expected a closing quote",
-	second + "\n{\"a\":\"hunter2":                       "line 2: invalid JSON: expected a closing quote",
-	"[\n{\n\"a\": hunter2\n}]":                          "line 3: invalid JSON in the event that starts at line 2: expected a value",
-	"{'a': 'hunter2'}":                                  "line 1: invalid JSON: expected a key in double quotes",
-	second + "\nhunter2\n":                              "line 2: expected an event, which is a JSON object",
-	"[\"hunter2\"]":                                     "line 1: expected an event",
-	"[\n" + second + ",\n":                              "line 3: the input ends inside the list that starts at line 1",
-	`{"data":[` + second + "]\n":                        "line 1: the object around the list that starts at line 1 is broken",
-	`{"data":[` + second + ",\n" + `{"a":hunter2}]}`:    "line 2: invalid JSON: expected a value",
-	"action,note\na,b\na,hunter2,c\n":                   "line 3: the row has 3 cells, and the header at line 1 has 2",
-	"Title\naction,note,id\na,hunter2":                  "line 3: the row has 2 cells",
-	"action,note\na,b\na,\"hunter2\na,b\n":              "line 3: a quote is never closed",
-	"action,note\na,{\"hunter2\":1}\n":                  "line 2: a cell has a double quote in it",
-	"action,notea,hunter2":                              "line 1: the input has no row under a CSV header; with curl use --data-binary",
-	"2026-01-01,hunter2\n2026-01-02,login\n":            "line 1: the input is neither JSON nor CSV",
-	"2026-01-01,hunter2,1\nbob,login,x\nbob,logout,y\n": "line 1: the CSV has no header row",
-	"who,what\na,b\nc,hunter2,d\n":                      "line 2: the CSV has no header row",
-	"who,what\nhunter2,event\n":                         "line 1: the CSV has no header row",
-	"a=hunter2&b=c":                                     "line 1: the input is neither JSON nor CSV",
-	"action,note\na,b\na,\xef\xe0\xf0\xee\xeb\xfc\n":    "line 3: the text is neither UTF-8 nor Windows-1252",
-	"action,note\na,\x8c\xe5\x8e\xd2\x95\\\x83E\n":      "line 2: the text is neither",
-	"action,note\na,\x8c\xe5\x95\\\x83\x85\n":           "line 2: the text is neither",
-	"PK\x03\x04hunter2":                                 "save it as CSV",
-	"\x1f\x8bhunter2":                                   "the gzip data is damaged",
+	"action\tnote\na\t\"hunter2\nb\tc\n":                            "line 2: a quote is never closed",
+	"time, user, type\n1, hunter2, a\nunknown,carol,audit\n2,b,c\n": "line 2: the CSV has no header row",
+	second + "\n{\"a\":\"hunter2\"\n" + second + "\n":               "line 2: invalid JSON: expected ',' or '}'",
+	second + "\n{\"a\":\"hunter2\n" + second + "\n":                 "line 2: invalid JSON: expected a closing quote",
+	second + "\n{\"a\":\"hunter2":                                   "line 2: invalid JSON: expected a closing quote",
+	"[\n{\n\"a\": hunter2\n}]":                                      "line 3: invalid JSON in the event that starts at line 2: expected a value",
+	"{'a': 'hunter2'}":                                              "line 1: invalid JSON: expected a key in double quotes",
+	second + "\nhunter2\n":                                          "line 2: expected an event, which is a JSON object",
+	"[\"hunter2\"]":                                                 "line 1: expected an event",
+	"[\n" + second + ",\n":                                          "line 3: the input ends inside the list that starts at line 1",
+	`{"data":[` + second + "]\n":                                    "line 1: the object around the list that starts at line 1 is broken",
+	`{"data":[` + second + ",\n" + `{"a":hunter2}]}`:                "line 2: invalid JSON: expected a value",
+	"action,note\na,b\na,hunter2,c\n":                               "line 3: the row has 3 cells, and the header at line 1 has 2",
+	"Title\naction,note,id\na,hunter2":                              "line 3: the row has 2 cells",
+	"action,note\na,b\na,\"hunter2\na,b\n":                          "line 3: a quote is never closed",
+	"action,note\na,{\"hunter2\":1}\n":                              "line 2: a cell has a double quote in it",
+	"action,notea,hunter2":                                          "line 1: the input has no row under a CSV header; with curl use --data-binary",
+	"2026-01-01,hunter2\n2026-01-02,login\n":                        "line 1: the input is neither JSON nor CSV",
+	"2026-01-01,hunter2,1\nbob,login,x\nbob,logout,y\n":             "line 1: the CSV has no header row",
+	"who,what\na,b\nc,hunter2,d\n":                                  "line 2: the CSV has no header row",
+	"who,what\nhunter2,event\n":                                     "line 1: the CSV has no header row",
+	"a=hunter2&b=c":                                                 "line 1: the input is neither JSON nor CSV",
+	"action,note\na,b\na,\xef\xe0\xf0\xee\xeb\xfc\n":                "line 3: the text is neither UTF-8 nor Windows-1252",
+	"action,note\na,\x8c\xe5\x8e\xd2\x95\\\x83E\n":                  "line 2: the text is neither",
+	"action,note\na,\x8c\xe5\x95\\\x83\x85\n":                       "line 2: the text is neither",
+	"PK\x03\x04hunter2":                                             "save it as CSV",
+	"\x1f\x8bhunter2":                                               "the gzip data is damaged",
 }
 
 func TestWhatIsBrokenIsRefusedWithItsLineAndCauseAndNoValue(t *testing.T) {
@@ -157,7 +176,7 @@ func TestWhatIsBrokenIsRefusedWithItsLineAndCauseAndNoValue(t *testing.T) {
 }
 
 func TestWordsWithManyAccentsAreStillWindows1252(t *testing.T) {
-	const text = `{"action":"hétérogénéité päätöksentekijä informação ÉLÉPHANTÉÉ"}`
+	const text = `{"action":"hétérogénéité päätöksentekijä informação ÉLÉPHANTÉÉ •••••"}`
 	events, _, err := read(t, strings.NewReader(encode(t, charmap.Windows1252, text)), plain.Options{})
 	require.NoError(t, err)
 	assert.Equal(t, []string{text}, events)

@@ -147,6 +147,9 @@ func TestRecordsAreMappedToTheContract(t *testing.T) {
 		"a shape's payload as text":    {`{"actionType":"ADDED","actionData":"{\"entity\":{\"a\":1},\"b\":2}"}`, `{"after":{"a":1},"details":{"b":2}}`},
 		"JSON text that is no payload": {`{"metadata":"{\"ip\": 1}"}`, `{"details":{"metadata":"{\"ip\": 1}"}}`},
 		"a time before 1970":           {`{"action":"x","createdAt":"1969-07-20T20:17:00.5Z"}`, `{"@timestamp":"1969-07-20T20:17:00.5Z","details":null}`},
+		"a date and a clock":           {`{"action":"x","date":"2026-12-01","time":"10:00:05"}`, `{"@timestamp":"2026-12-01T10:00:05Z"}`},
+		"a time that is an object":     {`{"action":"x","timestamp":{"seconds":1}}`, `{"flags":["unknown_action","invalid_time"]}`},
+		"an error and no outcome":      {`{"action":"login","error":"bad password"}`, `{"operation":"LOGIN_FAILURE","reason":"bad password"}`},
 		"a time that cannot be read": {
 			`{"action":"create","createdAt":"03/04/2026"}`, `{"@timestamp":"2026-12-15T12:00:00Z","flags":["invalid_time"],"details":{"createdAt":"03/04/2026"}}`,
 		},

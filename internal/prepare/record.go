@@ -67,6 +67,9 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 
 	matched := e.Text
 	matched[event.Tenant], matched[event.Service] = cmp.Or(tenant, w.ofResource.Text[event.Tenant]), cmp.Or(service, w.ofResource.Text[event.Service])
+	if hints.ActorAssumed { // Whoever acted may be named under a key that no shape knows.
+		matched[event.ActorType] = ""
+	}
 	report := Report{Shape: hints.Shape, SpelledBy: hints.SpelledBy, DroppedBy: w.filter.Match(&matched)}
 	if report.DroppedBy != "" {
 		return report, nil

@@ -9,7 +9,8 @@ import (
 // array also reads ["Authorization", "..."] and the arguments of a command as names and values.
 func (s *Stripper) array(n *tree.Node, v verdict) {
 	var removed []int
-	var running *tool
+	running := s.program
+	s.program = nil
 	next := v
 	for i, element := range n.Kids {
 		own := next
@@ -17,7 +18,7 @@ func (s *Stripper) array(n *tree.Node, v verdict) {
 			own = v // The option before took no value.
 		}
 		if element.Kind == tree.String && own == v && v.secrecy != exempt && v.secrecy < secret {
-			if named := toolNamed(element.Text); named != nil && (running == nil || !strings.HasPrefix(n.Kids[i-1].Text, "-")) {
+			if named := toolNamed(element.Text); named != nil && (running == nil || (i > 0 && !named.weak && !strings.HasPrefix(n.Kids[i-1].Text, "-"))) {
 				running = named
 			}
 			next = s.afterElement(n, i, running, v)
@@ -40,9 +41,9 @@ func (s *Stripper) afterElement(array *tree.Node, index int, running *tool, usua
 	case inside > 0:
 		s.stripEnd(array, index, inside)
 		return usual
-	case takes == userAndPassword && following.AsText() != "":
-		if at := strings.IndexAny(following.Text, ":%"); at >= 0 {
-			s.stripEnd(array, index+1, at+1)
+	case takes > password && following.AsText() != "":
+		if at := takes.passwordIn(following.Text); at > 0 {
+			s.stripEnd(array, index+1, at)
 		}
 		return usual
 	case takes == password:

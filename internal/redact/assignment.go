@@ -11,11 +11,12 @@ const (
 	maxLookahead = 256
 	// minQuerySecret is the length below which ?code= and ?key= are taken for plain parameters.
 	minQuerySecret = 16
+	htmlQuote      = "&quot;"
 )
 
 var (
-	labelClosers = newCharset(`"'\]`)
-	settingChars = newCharset(letterList + digitList + "-_.[]")
+	labelClosers = newCharset("\"'\\]`")
+	settingChars = newCharset(letterList + digitList + "-_.[]%")
 	quoting      = newCharset(`"'\`)
 	queryEnds    = newCharset("&# \t\r\n\"<>")
 	backslashes  = newCharset(`\`)
@@ -94,7 +95,7 @@ func (t *textScan) value(name label, start int) bool {
 	case isMark(value):
 	case !name.secrecy.hides(value), !delimited && (value == "null" || value == "None" || value == "nil"):
 		return false
-	case name.inQuery && len(value) < minQuerySecret:
+	case name.inQuery && (len(value) < minQuerySecret || isFilePath(value)):
 		return false
 	case isWorkingFolder(t.text[name.start:min(name.start+len("PWD"), start)], strings.TrimSpace(value)):
 		return false
@@ -102,16 +103,29 @@ func (t *textScan) value(name label, start int) bool {
 	return t.found(from, to, name.valueRule())
 }
 
+func isFilePath(value string) bool {
+	dot := strings.LastIndexByte(value, '.')
+	return strings.Contains(value, "/") && dot > 0 && len(value)-dot <= len(".jpeg")
+}
+
 // labelBefore returns the label that ends at a place, if it names a secret or a pair.
 func (t *textScan) labelBefore(separator int) (label, bool) {
 	floor := max(t.done, separator-maxLabelBytes)
 	closed := blanks.spanBack(t.text, floor, separator)
 	end := labelClosers.spanBack(t.text, floor, closed)
+	for _, closer := range [...]string{"%5D", "%5d", htmlQuote} {
+		if end-len(closer) > floor && strings.HasSuffix(t.text[:end], closer) {
+			end -= len(closer)
+		}
+	}
+	if end > floor && t.text[end-1] == ')' && byteAt(t.text, separator+1) == '(' { // PostgreSQL's "Key (a)=(b)"
+		end--
+	}
 	start := keyChars.spanBack(t.text, floor, end)
 	if byteAt(t.text, start-1) == '%' && end-start > 2 { // The end of an escape such as %26 is no part of it.
 		start += 2
 	}
-	if end-start < 2 || (digits[t.text[start]] && digits[t.text[end-1]]) {
+	if end == start || (end-start < 2 && start >= t.blockEnd) || (digits[t.text[start]] && digits[t.text[end-1]]) {
 		return label{}, false
 	}
 	name := label{keyInfo: t.judge(t.text[start:end]), start: start, before: byteAt(t.text, start-1)}

@@ -12,6 +12,10 @@ type tool struct {
 	// password options take one as the next argument, glued ones with no space between, and
 	// login ones "user:password".
 	password, glued, login []string
+	// assigning options take "name=password".
+	assigning []string
+	// weak programs are subcommands that are also common words, and count only if no other is running.
+	weak bool
 }
 
 var tools = []tool{
@@ -22,6 +26,7 @@ var tools = []tool{
 	},
 	// For docker, helm, oc, az and others, -p is a password only after this word.
 	{programs: "login", password: []string{"-p"}},
+	{programs: "secret", password: []string{"--body", "-b"}, assigning: []string{"--from-literal"}, weak: true},
 	{programs: "ldapsearch ldapmodify ldapadd ldapdelete ldappasswd ldapwhoami", password: []string{"-w"}},
 	{programs: "redis-cli valkey-cli", password: []string{"-a"}},
 	{programs: "sqlcmd osql bcp zip unzip ipmitool mosquitto_pub mosquitto_sub", password: []string{"-P"}},
@@ -57,7 +62,16 @@ const (
 	noSecret argument = iota
 	password
 	userAndPassword
+	nameAndPassword
 )
+
+// passwordIn returns where the password starts in an argument of two parts, or 0.
+func (a argument) passwordIn(text string) int {
+	if a == nameAndPassword {
+		return strings.IndexByte(text, '=') + 1
+	}
+	return strings.IndexAny(text, ":%") + 1
+}
 
 // takes returns what the argument after an option is, or else where in the option a password starts.
 func (t *tool) takes(option string) (next argument, inside int) {
@@ -67,8 +81,18 @@ func (t *tool) takes(option string) (next argument, inside int) {
 		return password, 0
 	case slices.Contains(t.login, option):
 		return userAndPassword, 0
+	case slices.Contains(t.assigning, option):
+		return nameAndPassword, 0
 	case len(option) > 2 && slices.Contains(t.glued, option[:2]):
 		return noSecret, 2
+	case len(option) > 2:
+		name, value := option[:2], 2 // -ubob:x, --user=bob:x
+		if equals := strings.IndexByte(option, '='); option[1] == '-' && equals > 0 {
+			name, value = option[:equals], equals+1
+		}
+		if held, _ := t.takes(name); held > password && held.passwordIn(option[value:]) > 0 {
+			return noSecret, value + held.passwordIn(option[value:])
+		}
 	}
 	return noSecret, 0
 }
@@ -100,10 +124,10 @@ func (t *textScan) option(start int) bool {
 		return false
 	}
 	switch {
-	case next == userAndPassword:
+	case next > password:
 		from, to := t.shellWord(value)
-		at := strings.IndexAny(t.text[from:to], ":%")
-		return at >= 0 && t.found(from+at+1, to, RuleCommand)
+		at := next.passwordIn(t.text[from:to])
+		return at > 0 && t.found(from+at, to, RuleCommand)
 	case next == password:
 		return t.argument(value, RuleCommand)
 	case len(name) < len("-pin") || keyChars.span(name, 0) < len(name) || isSwitch(name) || prose[t.wordAt(value)]:
@@ -180,6 +204,18 @@ func (t *textScan) netUser(after int) bool {
 	value := blanks.span(t.text, spaces.seek(t.text[:min(len(t.text), name+maxLabelBytes)], name))
 	return blanks[t.text[value-1]] && strings.IndexByte("/*\r\n\x00", byteAt(t.text, value)) < 0 && !prose[t.wordAt(value)] &&
 		t.argument(value, RuleCommand)
+}
+
+// configSet looks for `config set KEY VALUE`, given the place after the first word.
+func (t *textScan) configSet(after int) bool {
+	name, ok := t.keyword(after, "set")
+	if !ok {
+		return false
+	}
+	end := spaces.seek(t.text[:min(len(t.text), name+maxLabelBytes)], name)
+	key, value := t.judge(t.text[name:end]), blanks.span(t.text, end)
+	return key.secrecy > likely && value > end && !strings.Contains(t.text[name:end], "=") && byteAt(t.text, value) != '-' &&
+		!prose[t.wordAt(value)] && t.argument(value, cmp.Or(key.rule, RuleCommand))
 }
 
 // echoed looks for a password that echo pipes into a program, given the place after "echo".

@@ -32,17 +32,25 @@ func (s *Stripper) subjectSecrecy() secrecy {
 	return about.secrecy
 }
 
-// strippedField is the text of a field that a configured rule names. Shapes copy values, so the
-// rule holds for that text in the rest of the event too.
-type strippedField struct{ text, rule string }
-
-// minCopyBytes keeps a short id from being taken for a copy of every equal number.
+// minCopyBytes keeps a short id from being taken for a copy of every equal value.
 const minCopyBytes = 4
+
+// copyRule returns the configured rule that stripped a field with this text, if any. Shapes copy
+// values, so the rule holds in the rest of the event too. A number is a copy only under a key
+// that could name someone: not as an amount.
+func (s *Stripper) copyRule(text string) string {
+	rule := s.copies[text]
+	if last := len(s.path) - 1; rule != "" && last >= 0 && s.path[last].Member != nil &&
+		digits.span(text, 0) == len(text) && !s.judge(s.path[last].Member.Key).evidence {
+		return ""
+	}
+	return rule
+}
 
 // Fields strips e's text fields and groups. It comes before Payload. sources and groupSources
 // are the keys that they were read from, since a configured key must hold after mapping too.
 func (s *Stripper) Fields(e *event.Event, sources *[event.FieldCount]string, groupSources []string) {
-	s.copies = s.copies[:0]
+	s.copies = nil
 	var verdicts [event.FieldCount]verdict
 	configured := len(s.policy.keys)+len(s.policy.paths) > 0
 	for field := 0; configured && field < len(e.Text); field++ {
@@ -74,9 +82,15 @@ func (s *Stripper) configuredFor(stored, source, text string) verdict {
 			v = verdict{sealed, info.rule}
 		}
 	}
+	if rule := s.ruleOfSource(source); rule != "" {
+		v = verdict{sealed, rule}
+	}
 	s.root, s.path = stored, s.path[:0]
 	if v = s.byPath(v); v.secrecy == sealed && len(text) >= minCopyBytes {
-		s.copies = append(s.copies, strippedField{text, v.rule})
+		if s.copies == nil {
+			s.copies = map[string]string{}
+		}
+		s.copies[text] = v.rule
 	}
 	return v
 }

@@ -52,6 +52,7 @@ var forms = []form{
 		prefixes: "hooks.slack.com/services/ hooks.slack.com/workflows/ discord.com/api/webhooks/ discordapp.com/api/webhooks/",
 		rule:     RuleVendorToken, locate: (*textScan).webhook,
 	},
+	{prefixes: "IncomingWebhook/", rule: RuleVendorToken, locate: (*textScan).teamsWebhook},
 	{prefixes: "api.telegram.org/bot", rule: RuleVendorToken, locate: (*textScan).botToken},
 }
 
@@ -157,6 +158,13 @@ func (t *textScan) webhook(_, after int) (from, to int) {
 		return 0, 0
 	}
 	return from, to
+}
+
+func (t *textScan) teamsWebhook(_, after int) (from, to int) {
+	if to = hexDigits.span(t.text, after); to-after < 32 {
+		return 0, 0
+	}
+	return after, to
 }
 
 func (t *textScan) oldVaultToken(start, after int) (from, to int) {

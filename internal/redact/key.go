@@ -107,6 +107,14 @@ func judgeKey(key string) keyInfo {
 	}
 	if pairFlags[whole] {
 		info.role = flagRole
+	} else if pairEnds[whole] {
+		info.role = endRole
+	}
+	if key == "_auth" { // npm's
+		info.secrecy = secret
+	}
+	if ownFacts[whole] || (len(list) > 1 && list[len(list)-2] == "last" && lastFacts[last]) {
+		info.evidence = true
 	}
 	// ThingsBoard's credentialsId is the token itself, but the id of "credentials" is only an id.
 	if endsWithPhrase(list, knownSecrets) && !strings.HasSuffix(strings.ToLower(key), "credentials.id") {

@@ -36,9 +36,13 @@ func (t *textScan) element(start int) bool {
 	from := spaces.span(t.text, end+1)
 	to := indexFrom(t.text, from, "<")
 	if inner, isData := strings.CutPrefix(t.text[from:], "<![CDATA["); isData && key.secrecy >= likely {
+		if from < t.dataEnd {
+			return false // Inside a section that was read already.
+		}
 		inner, _, _ = strings.Cut(inner, "]]>")
 		from += len("<![CDATA[")
 		to = from + len(inner)
+		t.dataEnd = to
 	} else if to < len(t.text) && byteAt(t.text, to+1) != '/' {
 		return false // It holds elements, or it is a placeholder in a sentence: "<password>".
 	}
@@ -95,6 +99,10 @@ func (t *textScan) block(name label, from int) bool {
 	end := t.indentedEnd(from, indent)
 	if !spaces[byteAt(t.text, from)] {
 		return t.found(spaces.span(t.text, indexFrom(t.text, from, "\r\n")), end, name.valueRule())
+	}
+	first := spaces.span(t.text, from)
+	if line := t.text[min(first, end):end]; name.chosen && line != "" && line[0] != '-' && !strings.ContainsAny(line, ":\n ") {
+		return t.found(first, end, name.valueRule())
 	}
 	if name.secrecy >= secret {
 		t.blockKey, t.blockEnd = name.keyInfo, end

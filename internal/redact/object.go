@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"strings"
 
+	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/tree"
 )
 
@@ -135,6 +136,13 @@ func (s *Stripper) pairing(object *tree.Node, keys []keyInfo) pairing {
 		case role == flagRole && member.Text == "true",
 			role == kindRole && (member.Text == "SecureString" || (member.Kind == tree.String && s.judge(member.Text).secrecy == secret)):
 			named = stricter(named, verdict{secret, RulePair})
+		}
+	}
+	if namesField && len(s.path) == 0 && s.root == event.Payloads[event.Details].Stored {
+		for i, member := range object.Kids {
+			if rule := s.ruleOfChange(member.AsText()); keys[i].namesField && rule != "" {
+				named = verdict{sealed, rule}
+			}
 		}
 	}
 	if !namesField && len(s.path) == 0 {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
 	"github.com/auditcol/auditcol/internal/words"
 )
 
@@ -66,11 +67,44 @@ func (s *Stripper) byPath(v verdict) verdict {
 	return v
 }
 
+// ruleOfSource returns the rule that names, by a path in details, the value that a field was read
+// from. A path that ends in a wildcard names no value in particular.
+func (s *Stripper) ruleOfSource(source string) string {
+	if source == "" || len(s.policy.paths) == 0 {
+		return ""
+	}
+	path := append([]string{event.Payloads[event.Details].Stored}, s.folded.Get(source, foldedParts)...)
+	for _, p := range s.policy.paths {
+		if last := len(p.pathPattern) - 1; last > 0 && p.pathPattern[last][0] != '*' && p.matches(path, true) {
+			return p.rule
+		}
+	}
+	return ""
+}
+
+// ruleOfChange returns the rule whose path names a key of the state before or after.
+func (s *Stripper) ruleOfChange(key string) string {
+	for _, p := range s.policy.paths {
+		for _, state := range [...]event.Payload{event.Before, event.After} {
+			if p.matches(append([]string{event.Payloads[state].Stored}, s.folded.Get(tree.Clip(key, judgedKeyBytes), foldedParts)...), true) {
+				return p.rule
+			}
+		}
+	}
+	return ""
+}
+
 // storedPath returns the current path as folded parts. Inside a change it is the path of what
 // changed, so that a rule for after.email holds for that change too.
 func (s *Stripper) storedPath() []string {
 	s.parts = s.parts[:0]
-	add := func(key string) { s.parts = append(s.parts, s.folded.Get(key, foldedParts)...) }
+	add := func(key string) {
+		if len(key) > judgedKeyBytes { // It is split for every value under it, so only its two ends count.
+			s.parts = append(s.parts, s.folded.Get(key[:judgedKeyBytes/4], foldedParts)...)
+			key = key[len(key)-judgedKeyBytes/4:]
+		}
+		s.parts = append(s.parts, s.folded.Get(key, foldedParts)...)
+	}
 	steps := s.path
 	switch {
 	case s.changes == nil:

@@ -3,6 +3,7 @@ package redact
 import (
 	"cmp"
 	"slices"
+	"strings"
 )
 
 // patterns finds the matches of the configured patterns. They never see a mask or a hash, so
@@ -40,7 +41,9 @@ func (t *textScan) matches(pattern patternRule, part string, offset int) {
 		if len(match) > 2 && match[2] >= 0 {
 			h.from, h.to, h.byKey = match[2], match[3], match[2] > match[0]
 		}
-		if h.from < h.to && !t.policy.exemptsValue(part[h.from:h.to]) {
+		// Browsers write their versions so, and no host has such an address.
+		isVersion := pattern.preset == "ipv4" && strings.HasSuffix(part[h.from:h.to], ".0.0.0")
+		if h.from < h.to && !isVersion && !t.policy.exemptsValue(part[h.from:h.to]) {
 			h.from, h.to = h.from+offset, h.to+offset
 			t.hits = append(t.hits, h)
 		}

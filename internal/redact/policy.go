@@ -32,7 +32,7 @@ const (
 )
 
 var presets = map[string]string{
-	"email": `[\pL\d][\pL\d._%+'-]*@(?:[\pL\d-]+\.)+\pL{2,}`,
+	"email": `(?:\\[nrt])?([\pL\d][\pL\d._%+'-]*(?:@|%40)(?:[\pL\d-]+\.)+\pL{2,})`,
 	"ipv4":  `\b(?:(?:25[0-5]|2[0-4]\d|1?\d?\d)\.){3}(?:25[0-5]|2[0-4]\d|1?\d?\d)\b`,
 }
 
@@ -91,7 +91,7 @@ type pathRule struct {
 
 type patternRule struct {
 	*regexp.Regexp
-	rule string
+	rule, preset string
 }
 
 var ruleName = regexp.MustCompile(`^[a-z][a-z0-9_-]{0,63}$`)
@@ -164,7 +164,7 @@ func (p *Policy) addRule(rule Rule) error {
 		if err != nil || pattern.MatchString("") {
 			return errors.New("pattern must be a regular expression in RE2 syntax that does not match empty text")
 		}
-		p.patterns = append(p.patterns, patternRule{pattern, rule.Name})
+		p.patterns = append(p.patterns, patternRule{pattern, rule.Name, rule.Preset})
 	}
 	return nil
 }
@@ -228,10 +228,10 @@ func (p *Policy) exemptsValue(value string) bool {
 }
 
 // Hash returns what the action "hash" stores in the place of a value. An e-mail address gives
-// the same hash in any letter case. ok is false if there is no key.
+// the same hash in any letter case, and as a URL writes it. ok is false if there is no key.
 func (p *Policy) Hash(value string) (hash string, ok bool) {
-	if strings.Count(value, "@") == 1 && !strings.ContainsAny(value, " :/") {
-		value = strings.ToLower(value)
+	if address := strings.Replace(value, "%40", "@", 1); strings.Count(address, "@") == 1 && !strings.ContainsAny(value, " :/") {
+		value = strings.ToLower(address)
 	}
 	mac := hmac.New(sha256.New, p.hashKey)
 	mac.Write([]byte(value))

@@ -64,8 +64,9 @@ type Stripper struct {
 	// into is the event that lists what is stripped, or nil.
 	into        *event.Event
 	subject     subject
-	copies      []strippedField
-	changes     *tree.Node // set while the Changes payload is stripped
+	copies      map[string]string // the rule of each field's text that a configured rule names
+	program     *tool             // of the argument list that comes next
+	changes     *tree.Node        // set while the Changes payload is stripped
 	root        string
 	path        tree.Path
 	members     []keyInfo // a stack: the keys of each object on the path
@@ -84,7 +85,7 @@ func New(policy *Policy, arena *tree.Arena) *Stripper {
 // reports whether it found any.
 func (s *Stripper) Tree(e *event.Event, root string, n *tree.Node) bool {
 	edits := s.edits
-	s.subject, s.copies = subject{}, s.copies[:0]
+	s.subject, s.copies = subject{}, nil
 	if s.start(e, root, n, verdict{}) {
 		n.Set(&tree.Node{Kind: tree.Object})
 	}
@@ -93,7 +94,7 @@ func (s *Stripper) Tree(e *event.Event, root string, n *tree.Node) bool {
 
 // Text returns text without its secrets, and lists them in e under the given path.
 func (s *Stripper) Text(e *event.Event, path, text string) string {
-	s.copies = s.copies[:0]
+	s.copies = nil
 	return s.field(e, path, text, verdict{})
 }
 
@@ -190,10 +191,8 @@ func (s *Stripper) scalar(n *tree.Node, v verdict) (removed bool) {
 	if v.secrecy == exempt {
 		return false
 	}
-	for _, stripped := range s.copies {
-		if n.Text == stripped.text {
-			v = verdict{sealed, stripped.rule}
-		}
+	if rule := s.copyRule(n.Text); rule != "" {
+		v = verdict{sealed, rule}
 	}
 	text, isJSON := s.insideJSON(n.Text, v)
 	switch {
@@ -252,6 +251,9 @@ func (s *Stripper) text(text string) string {
 // list records a redaction at the current path, once for each rule.
 func (s *Stripper) list(rule string) {
 	if s.into == nil {
+		return
+	}
+	if s.into.Flags&event.ListCut != 0 && len(s.into.Redactions) >= event.MaxListed {
 		return
 	}
 	s.written = s.path.Append(s.written[:0], s.root)

@@ -91,6 +91,11 @@ var structures = []string{
 	`[{"type":"password","value":"«x»"},{"type":"email","value":"a"},{"key":"a","sensitive":true,"value":"«y»"}]`,
 	`{"cookies":{"user":"«x»"},"auths":{"r":{"auth":"«Ym9iOngx»"}},"auth":"ldap","PWD":"/home/bob","kty":"EC","d":"«y»"}`,
 	`{"argv":["/usr/bin/mysql","-p«x»","-P","3306"],"b":["curl","-u","bob:«y»"],"c":["ssh","-p","22"]}`,
+	`{"command":["mysql"],"args":["-u","root","-p«x»"],"other":["-pX"],"c":["curl","--user=bob:«y»"]}`,
+	`{"secrets":{"DATABASE_URL":"«x»"},"OPENAI_KEY":"«y»","grant_type":"authorization_code","code":"«z»"}`,
+	`{"primaryKey":"«` + strings.Repeat("aB3", 14) + `a=»","a":{"keyName":"key1","value":"«` + strings.Repeat("aB3", 14) + `a=»"},"b":{"primaryKey":"id"}}`,
+	`{"field":"password","toString":"«x»"}`,
+	`{"passwordLastSet":1796119200,"token":{"creator":"bob","lastUsed":"Monday"},"secret_scanning":"enabled","lastPassword":"«x»"}`,
 	`{"kind":"SecretList","items":[{"metadata":{},"data":{"name":"«x»"}}]}`,
 	`{"kind":"ConfigMap","data":{"username":"bob"}}`,
 	`{"secret_id":"«5b0f6c52-0000-4000-8000-000000000001»","accessKey":"` + "AKIA" + `IOSFODNN7EXAMPLE"}`,
@@ -207,12 +212,28 @@ var texts = []string{
 	`/login?next=%2Fcb%3Ftoken%3D«x1»%26user%3Dbob`,
 	`https://«` + filler + `»@example.com/repo.git https://hooks.slack` + `.com/services/T0/B0/«` + filler + `»`,
 	`the password is «hunter2!»`,
+	`user%5Bpassword%5D=«x1»&user%5Bname%5D=bob`,
+	"UPDATE `users` SET `password` = '«x1»'",
+	`aws configure set aws_secret_access_key «x1»; npm config set //r/:_authToken «x2»; git config set user.name bob`,
+	`//r/:_auth=«x1»`,
+	`curl --user=bob:«x1» h; curl -ubob:«x2» h`,
+	`kubectl create secret generic a --from-literal=db=«x1» --from-literal b=«x2»; gh secret set A --body «x3»`,
+	`cut {"url":"https:\/\/u:«x1»@h`,
+	"password:\n  «hunter»\nuser: bob",
+	"kind: Secret\ndata:\n  a: «Ym9i»",
+	`{&quot;password&quot;:&quot;«x1»&quot;,&quot;user&quot;:&quot;bob&quot;}`,
+	`define('DB_PASSWORD', '«x»'); setPassword("«y»"); resetPassword("bob"); only('password', 'email')`,
+	`["password"]=> string(2) "«x1»"`,
+	`Key (api_key)=(«x1») already exists`,
+	`https://example.com/IncomingWebhook/«` + strings.Repeat("0a", 16) + `»/1`,
 
 	// Prose and evidence.
 	`the user is identified by name; pass the <password> option; secret "db-login" not found; AUTH failed`,
 	`UPDATE users SET password = $1 WHERE token = ?; password=${DB_PASSWORD}`,
 	`User changed their password after the password reset link expired.`,
 	`Wrong password`,
+	`repo:acme/design-tokens:ref:refs/heads/main pulled acme/external-secrets:v0.9.1`,
+	`Reset password: user=alice, see /f?key=reports/2026/q4-final-report.pdf`,
 	`Invalid password: too short. Password: must be at least 8 characters`,
 	`failed to refresh token: connection refused`,
 	`could not read secret: etcdserver is unavailable`,
@@ -268,6 +289,7 @@ func BenchmarkHostileText(b *testing.B) {
 	for _, unit := range []string{
 		"plain words ", "eyJ-", "a://b:", "password: is ", "token=", "pwd:\"\\", "4111 ", "Basic a", "$6$", "a:b@tcp(", "password_x=1;",
 		"<a>", "<password>", "mysql -p", "token:\n", "password '", "into (a) values (", "echo a ", "%3D", "token={", "AUTH -a ",
+		"INSERT INTO a (password) VALUES (", "<password><![CDATA[", "('token', '", "token=&quot;", "config set ",
 	} {
 		for _, size := range []int{100_000, 1_000_000} {
 			b.Run(fmt.Sprintf("%q/%d", unit, size), func(b *testing.B) {

@@ -1,6 +1,7 @@
 package redact
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -22,6 +23,7 @@ const (
 	netCue
 	echoCue
 	oracleCue
+	configCue
 )
 
 var cues = map[string]cue{
@@ -29,6 +31,7 @@ var cues = map[string]cue{
 	"secret": secretCue, "token": secretCue, "key": secretCue, "apikey": secretCue, "requirepass": secretCue,
 	"create": statementCue, "alter": statementCue, "grant": statementCue, "connect": statementCue,
 	"identified": identifiedCue, "into": intoCue, "values": valuesCue, "net": netCue, "echo": echoCue,
+	"config": configCue, "configure": configCue,
 	"sqlplus": oracleCue, "expdp": oracleCue, "impdp": oracleCue,
 }
 
@@ -49,7 +52,7 @@ func mayBeCue(word string) bool {
 // word reacts to a word that a space or a parenthesis follows.
 func (t *textScan) word(start, end int) bool {
 	whole := t.text[keyChars.spanBack(t.text, start-maxLabelBytes, start):end]
-	if named := toolNamed(whole); named != nil {
+	if named := toolNamed(whole); named != nil && (t.running == nil || !named.weak) {
 		t.running = named
 	}
 	if between, found := positional[whole]; found {
@@ -79,6 +82,8 @@ func (t *textScan) word(start, end int) bool {
 		return t.echoed(end)
 	case oracleCue:
 		return t.oracleLogin(end)
+	case configCue:
+		return t.configSet(end)
 	case noCue:
 	}
 	return false
@@ -118,6 +123,32 @@ func (t *textScan) afterName(end int) bool {
 		value = t.text[at : at+len(value)+1]
 	}
 	return (isPassword || looksRandom(value)) && t.found(at, at+len(value), rule)
+}
+
+// call looks for a secret among the arguments after a parenthesis: setPassword("x"), define('DB_PASSWORD', 'x').
+func (t *textScan) call(open int) bool {
+	window := t.text[:min(len(t.text), open+maxLabelBytes)]
+	from := quoting.span(window, open+1)
+	if from == open+1 {
+		return false
+	}
+	if method := window[letters.spanBack(window, open-maxLabelBytes, open):open]; strings.HasPrefix(method, "set") || strings.HasPrefix(method, "with") {
+		if key := t.judge(method); key.secrecy > likely {
+			return t.argument(open+1, cmp.Or(key.rule, RuleText))
+		}
+	}
+	end := keyChars.span(window, from)
+	comma := quoting.span(window, end)
+	value := blanks.span(window, comma+1)
+	if comma == end || byteAt(window, comma) != ',' || !quoting[byteAt(window, value)] {
+		return false
+	}
+	// A list of names is no pair: ('password', 'email').
+	start := quoting.span(window, value)
+	nameEnd := nameChars.span(window, start)
+	isName := quoting[byteAt(window, nameEnd)] && lowers[window[from]] && strings.ToLower(window[start:nameEnd]) == window[start:nameEnd]
+	key := t.judge(window[from:end])
+	return key.secrecy > likely && !isName && t.argument(value, cmp.Or(key.rule, RulePair))
 }
 
 // looksRandom reports whether text is long and mixes capitals, small letters and digits, as

@@ -1,6 +1,8 @@
 package redact
 
 import (
+	"cmp"
+	"slices"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/tree"
@@ -22,6 +24,14 @@ func specialOf(whole string, isContent bool) special {
 		return cookieJar
 	case "pwd":
 		return workingFolder
+	case "args", "arguments", "argv":
+		return arguments
+	case "secrets":
+		return secretVariables
+	case "code":
+		return grantCode
+	case "primarykey", "secondarykey":
+		return azureKey
 	}
 	if isContent {
 		return content
@@ -60,6 +70,44 @@ func cookieJar(_ *Stripper, _, member *tree.Node, own verdict) verdict {
 	return own
 }
 
+// arguments notes the program of an argument list, where a member beside it names that.
+func arguments(s *Stripper, owner, member *tree.Node, own verdict) verdict {
+	if s.program = nil; member.Kind != tree.Array {
+		return own
+	}
+	for _, key := range [...]string{"command", "cmd", "program", "executable", "exe", "path", "Path"} {
+		name := owner.Get(key)
+		if name != nil && len(name.Kids) > 0 {
+			name = name.Kids[0]
+		}
+		s.program = cmp.Or(s.program, toolNamed(name.AsText()))
+	}
+	return own
+}
+
+// secretVariables is a map of environment variables, whose names make no value evidence: DATABASE_URL.
+func secretVariables(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if member.Kind == tree.Object && !slices.ContainsFunc(member.Kids, func(kid *tree.Node) bool { return kid.Key != strings.ToUpper(kid.Key) }) {
+		return verdict{sealed, own.rule}
+	}
+	return own
+}
+
+func grantCode(_ *Stripper, owner, _ *tree.Node, own verdict) verdict {
+	if owner.Get("grant_type").AsText() == "authorization_code" {
+		return verdict{secret, RuleKey}
+	}
+	return own
+}
+
+// azureKey tells the access keys that Azure calls primary and secondary from the keys of tables.
+func azureKey(_ *Stripper, _, member *tree.Node, own verdict) verdict {
+	if text := member.Text; len(text) >= 44 && strings.HasSuffix(text, "=") && base64Std.span(text, 0) == len(text) {
+		return verdict{secret, RuleKey}
+	}
+	return own
+}
+
 func workingFolder(_ *Stripper, _, member *tree.Node, own verdict) verdict {
 	if isWorkingFolder(member.Key, member.Text) {
 		return verdict{}
@@ -80,6 +128,8 @@ func content(s *Stripper, owner, member *tree.Node, own verdict) verdict {
 		return verdict{sealed, RuleContent}
 	case s.subject.isSecret && own.secrecy < scalarSecret && (len(s.path) == 0 || !strings.EqualFold(member.Key, "key")):
 		return verdict{scalarSecret, RuleContent}
+	case member.Key == "value" && owner.Get("keyName") != nil:
+		return azureKey(s, owner, member, own)
 	}
 	return own
 }

@@ -28,13 +28,13 @@ type textScan struct {
 
 // textState is what a scan has learned of its text.
 type textState struct {
-	text            string
-	done            int // the end of the last secret or mark
-	noJWTBefore     int
-	running         *tool
-	rowsEnd         int
-	inStatement     bool
-	inAuthorization bool
+	text             string
+	done             int // the end of the last secret or mark
+	noJWTBefore      int
+	running          *tool
+	rowsEnd, dataEnd int
+	inStatement      bool
+	inAuthorization  bool
 	// A value before pairEnd is that of pairKey, and the values before blockEnd are under blockKey.
 	pairKey, blockKey           keyInfo
 	pairEnd, blockEnd           int
@@ -87,7 +87,7 @@ func (t *textScan) builtIn() {
 
 // triggers are the bytes that secretAt reacts to.
 var triggers = func() *charset {
-	set := newCharset("=:@-<%|;\n}23456")
+	set := newCharset("=:@-(<%|;\n}23456")
 	for c, forms := range formsByFirstByte {
 		set[c] = set[c] || forms != nil
 	}
@@ -100,8 +100,10 @@ func (t *textScan) secretAt(at int, c byte) bool {
 	case '=':
 		return t.assignment(at)
 	case ':':
-		if strings.HasPrefix(t.text[at:], "://") {
-			return t.urlPassword(at + len("://"))
+		for _, slashes := range [...]string{"://", `:\/\/`} {
+			if strings.HasPrefix(t.text[at:], slashes) {
+				return t.urlPassword(t.text[:at], at+len(slashes))
+			}
 		}
 		if before := t.text[:at]; strings.HasSuffix(before, "oracle:thin") || strings.HasSuffix(before, "oracle:oci") {
 			return t.oraclePassword(at + 1)
@@ -111,6 +113,8 @@ func (t *textScan) secretAt(at int, c byte) bool {
 		return t.dsnPassword(at)
 	case '-':
 		return t.form(at) || t.item(at) || t.option(at)
+	case '(':
+		return t.call(at)
 	case '<':
 		return t.element(at)
 	case '%':

@@ -5,9 +5,9 @@ import "strings"
 // maxUserinfo bounds the search for "user:password@", which keeps a scan linear.
 const maxUserinfo = 2048
 
-// urlPassword looks for scheme://user:password@host, given the place after the slashes.
+// urlPassword looks for scheme://user:password@host, given the text before the colon and the place after the slashes.
 // Passwords are often pasted in unescaped, so one may hold "@", "/", "?" or "#".
-func (t *textScan) urlPassword(start int) bool {
+func (t *textScan) urlPassword(scheme string, start int) bool {
 	window := t.text[:min(len(t.text), start+maxUserinfo)]
 	colon := indexFrom(window, start, ":/?#[ \t\r\n\"<>")
 	if user, _, alone := strings.Cut(window[start:colon], "@"); byteAt(window, colon) != ':' || (alone && isToken(user)) {
@@ -23,7 +23,6 @@ func (t *textScan) urlPassword(start int) bool {
 		return false
 	}
 	// The path of a web address may hold an "@" of its own. That of a database hardly does.
-	scheme := t.text[:start-len("://")]
 	isWeb := strings.HasSuffix(scheme, "http") || strings.HasSuffix(scheme, "https")
 	port := digits.span(window, from)
 	if port > from && port-from <= 5 && strings.IndexByte("/?#;,", window[port]) >= 0 &&

@@ -16,6 +16,13 @@ func (t *textScan) delimitedValue(name label, start int) (from, to int, ok bool)
 	switch opener := byteAt(t.text, start); {
 	case markLength(t.text[start:]) > 0:
 		return 0, 0, false
+	case opener == '(' && t.text[start-2] == ')':
+		return start + 1, indexFrom(t.text, start, ")"), true
+	case strings.HasPrefix(t.text[start:], htmlQuote):
+		inside, _, _ := strings.Cut(t.text[start+len(htmlQuote):], htmlQuote)
+		return start + len(htmlQuote), start + len(htmlQuote) + len(inside), true
+	case strings.HasPrefix(t.text[start:], "string("): // PHP's var_dump
+		return t.quoted(min(len(t.text), digits.span(t.text, start+len("string("))+len(") ")))
 	case opener == '[':
 		return start + 1, indexFrom(t.text, start+1+markLength(t.text[start+1:]), "]"), true
 	case opener == '{' && !name.bare && t.text[start-1] == '=' && byteAt(t.text, start+1) != '"':
@@ -65,10 +72,12 @@ func (t *textScan) bareValueStart(name label, from int) (int, bool) {
 	switch {
 	case !name.bare: // JSON has no bare words, so `volume "creds": failed` is a sentence.
 		return from, name.before != '"' || !name.spaced || !isPlainWord(word) || !sentence
-	case !name.spaced && (name.before == ':' || first == ':' || first == '/' || name.secrecy == likely):
-		return from, false // arn:aws:secretsmanager:...:secret:name, Token::parse, password.go:12
+	case !name.spaced && (name.before == ':' || name.before == '/' || first == ':' || first == '/' || name.secrecy == likely):
+		return from, false // arn:aws:secretsmanager:...:secret:name, acme/secrets:v1, Token::parse, password.go:12
 	case !name.spaced && name.before == '(' && isPlainWord(word):
 		return from, false // pam_unix(passwd:chauthtok)
+	case name.spaced && strings.Contains(word, "=") && evidence[word[:strings.IndexByte(word, '=')]]:
+		return from, false // Reset password: user=alice
 	case !isPlainWord(word):
 		return from, true
 	case prose[strings.ToLower(word)]:

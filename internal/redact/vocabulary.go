@@ -20,6 +20,7 @@ var (
 		recoverycode recoverycodes backupcode backupcodes codeverifier clientassertion samlresponse
 		presharedkey unsealkey unsealkeys recoverykey rootkey adminkey servicekey storagekey integrationkey functionkey functionskey
 		aeskey cryptokey wifikey wpakey keymaterial keytab nthash ntlmhash lmhash snmpcommunity communitystring
+		openaikey anthropickey stripekey sendgridkey mailgunkey twiliokey datadogkey
 		cardnumber creditcard socialsecuritynumber`)
 
 	// endingSecrets name a secret only at the end of a key: db_pass, but not pass_rate.
@@ -34,7 +35,7 @@ var (
 	// harmless phrases end in a secret word and hold no secret.
 	harmless = words.NewSet(`pagetoken nexttoken continuationtoken paginationtoken idempotencytoken
 		maxtokens inputtokens outputtokens prompttokens completiontokens totaltokens cachedtokens
-		publickeytoken existingsecret pullsecret pullsecrets httptokens boardingpass gpiopin mappin`)
+		publickeytoken existingsecret pullsecret pullsecrets httptokens boardingpass gpiopin mappin hashedtoken`)
 
 	// carriers leave a key naming the secret itself: password_hash, tokenValue.
 	carriers = words.NewSet(`value values val hash hashed digest salt code key keys string str text data
@@ -51,7 +52,10 @@ var (
 		arn url uri endpoint host port region path file filename ref reference source provider issuer audience
 		scope scopes role roles permissions status state decision reason enabled disabled required
 		fingerprint thumbprint last4 accessor description label labels
-		user username login email owner subject by domain`)
+		user username login email owner subject by domain scanning protection`)
+	// ownFacts are evidence as a whole key, and lastFacts after "last": passwordLastSet.
+	ownFacts  = words.NewSet(`creator created updated modified issued`)
+	lastFacts = words.NewSet(`set used changed rotated modified updated accessed`)
 )
 
 // The words by which the parts of a name/value pair are known, as the last word of a key.
@@ -64,7 +68,7 @@ var (
 	// pairFlags, if true, say that the value beside them is a secret.
 	pairFlags = words.NewSet(`sensitive secure secured secret issecret issensitive issecure masked`)
 	// pairEnds are values only beside a name: alone they are mostly addresses and dates.
-	pairEnds = words.NewSet(`from to`)
+	pairEnds = words.NewSet(`from to fromstring tostring`)
 	// contents hold the secret when the thing that the event is about is one.
 	contents = words.NewSet(`value data stringdata plaintext`)
 )

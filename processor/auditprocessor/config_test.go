@@ -83,6 +83,23 @@ func TestConfiguredRulesApplyAndASecondPassChangesNothing(t *testing.T) {
 			`strip: {rules: [{name: pay, paths: [after.job.salary]}]}`, `{"audit.changes":[{"path":"job.salary","before":1,"after":2}]}`,
 			map[string]string{"audit.changes": `[{"after":"[REDACTED]","before":1,"path":"job.salary"}]`},
 		},
+		"a path holds for a change that details state": {
+			`strip: {rules: [{name: pay, paths: [after.salary]}]}`, `{"operationType":"x","details":{"key":"salary","newValue":2}}`,
+			map[string]string{"audit.details": `{"key":"salary","newValue":"[REDACTED]"}`},
+		},
+		"a path holds for the field that is read from it": {
+			`strip: {rules: [{name: ip, paths: [details.metadata.ip, "details.*.*.*", "**.userAgent"]}]}`, `{"action":"x","metadata":{"ip":"192.0.2.1","userAgent":"curl"}}`,
+			map[string]string{"client.address": "[REDACTED]", "user_agent.original": "[REDACTED]", "audit.action": "x"},
+		},
+		"a removed actor is still a user, and an equal amount is no copy": {
+			`strip: {rules: [{name: who, paths: [actor.id], action: remove}]}`, `{"action":"x","userId":1042,"amount":1042,"ownerId":1042}`,
+			map[string]string{"audit.actor.id": "", "audit.actor.type": "user", "audit.details": `{"amount":1042}`},
+		},
+		"presets in addresses and escaped text": {
+			`strip: {` + withKey + `, rules: [{name: mail, preset: email, action: hash}, {name: ip, preset: ipv4}]}`,
+			`{"a":"?to=bob%40example.com","b":"x\\nbob@example.com","c":"Chrome/120.0.0.0 192.0.2.1"}`,
+			map[string]string{"audit.details": `{"a":"?to=<bob@example.com>","b":"x\\n<bob@example.com>","c":"Chrome/120.0.0.0 [REDACTED]"}`},
+		},
 		"hashed addresses stay searchable": {
 			`strip: {` + withKey + `, rules: [{name: mail, preset: email, action: hash}, {name: hex, pattern: "[0-9a-f]{8}"}]}`,
 			`{"audit.actor.name":"Bob@Example.com","note":"to bob@example.com, 0123abcd.","a@example.com":1}`,
@@ -182,23 +199,28 @@ func TestEveryBuiltInShapeCanBeCopiedIntoAConfig(t *testing.T) {
 
 func TestEachDropIsCountedByItsRule(t *testing.T) {
 	config, err := load(t, `{tenants: {gone: {enabled: false}, here: {enabled: true}}, services: {noisy: {enabled: false}}, drop: [{preset: reads},
-		{preset: internal, services: [cron]}, {name: timers, categories: [operations], tenants: [here]}, {name: unused, actions: [lock]}]}`)
+		{preset: internal, services: [cron]}, {name: timers, categories: [operations], tenants: [here]}, {name: unused, actions: [lock]},
+		{name: typos, operations: [login_failed]}]}`)
 	require.NoError(t, err)
 	var sink consumertest.LogsSink
 	telemetry := componenttest.NewTelemetry()
 	p, err := NewFactory().CreateLogs(t.Context(), metadatatest.NewSettings(telemetry), config, &sink)
 	require.NoError(t, err)
 
-	kept := []string{`{"action":"view","status":"denied"}`, `{"action":"create"}`, `{"action":"start","tenantId":"other"}`, `{"action":"create","userId":"u","service.name":"cron"}`}
+	kept := []string{
+		`{"action":"view","status":"denied"}`, `{"action":"start","tenantId":"other"}`,
+		`{"action":"create","userId":"u","service.name":"cron"}`, `{"action":"create","doneBy":"u","service.name":"cron"}`,
+	}
 	require.NoError(t, p.ConsumeLogs(t.Context(), fixture.Logs(t, fixture.TextBody, append(kept,
-		`{"action":"view"}`, `{"action":"list"}`, `{"action":"create","service.name":"cron"}`, `{"action":"start","tenantId":"here"}`, `{"action":"create","tenantId":"gone"}`)...)))
+		`{"action":"view"}`, `{"action":"list"}`, `{"action":"create","audit.actor.type":"system","service.name":"cron"}`, `{"action":"login","status":"denied"}`,
+		`{"action":"start","tenantId":"here"}`, `{"action":"create","tenantId":"gone"}`)...)))
 	all := fixture.Logs(t, fixture.TextBody, `{"action":"create"}`)
 	all.ResourceLogs().At(0).Resource().Attributes().PutStr("service.name", "noisy")
 	require.NoError(t, p.ConsumeLogs(t.Context(), all))
 	assert.Equal(t, []int{1, len(kept)}, []int{len(sink.AllLogs()), sink.LogRecordCount()})
 
 	var want []metricdata.DataPoint[int64]
-	for rule, count := range map[string]int64{"reads": 2, "internal": 1, "timers": 1, "unused": 0, "tenant_disabled": 1, "service_disabled": 1} {
+	for rule, count := range map[string]int64{"reads": 2, "internal": 1, "timers": 1, "unused": 0, "typos": 1, "tenant_disabled": 1, "service_disabled": 1} {
 		want = append(want, metricdata.DataPoint[int64]{Attributes: attribute.NewSet(attribute.String("rule", rule)), Value: count})
 	}
 	metadatatest.AssertEqualAuditEventsDropped(t, telemetry, want, metricdatatest.IgnoreTimestamp())
@@ -222,6 +244,8 @@ func TestBadConfigNamesItsKey(t *testing.T) {
 		`strip: {exempt: {paths: [after..a]}}`:                      "strip::exempt::paths::0",
 		`strip: {exempt: {values: ["a)|(b"]}}`:                      "strip::exempt::values::0",
 		`drop: [{name: all}]`:                                       "drop::0::preset and every list are empty",
+		`drop: [{preset: reads, tenants: []}]`:                      "drop::0::tenants is an empty list",
+		`drop: [{preset: reads, operations: []}]`:                   "drop::0::operations is an empty list",
 		`drop: [{preset: writes}]`:                                  "drop::0::preset",
 		`drop: [{name: a, actions: [peek]}]`:                        "drop::0::actions",
 		`drop: [{preset: reads}, {preset: reads}]`:                  "drop::1::name",
