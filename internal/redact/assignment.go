@@ -105,7 +105,7 @@ func (t *textScan) value(name label, start int) bool {
 
 func isFilePath(value string) bool {
 	dot := strings.LastIndexByte(value, '.')
-	return strings.Contains(value, "/") && dot > 0 && len(value)-dot <= len(".jpeg")
+	return len(value) <= maxLookahead && strings.Contains(value, "/") && dot > 0 && len(value)-dot <= len(".jpeg")
 }
 
 // labelBefore returns the label that ends at a place, if it names a secret or a pair.

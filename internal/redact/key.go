@@ -236,7 +236,7 @@ var reference = regexp.MustCompile(`^(?:\$\d\d?|\?|%s|\*{3,}|\$\{[\w.]+\}|\$[A-Z
 
 // isReference recognizes what stands for a secret that is kept elsewhere: $1, ${DB_PASSWORD}, an ARN.
 func isReference(value string) bool {
-	return strings.IndexByte("$?%*a", value[0]) >= 0 && reference.MatchString(value)
+	return len(value) <= maxLookahead && strings.IndexByte("$?%*a", value[0]) >= 0 && reference.MatchString(value)
 }
 
 // isVaultHash recognizes what Vault's audit devices write in the place of a secret.

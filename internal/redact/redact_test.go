@@ -289,7 +289,8 @@ func BenchmarkHostileText(b *testing.B) {
 	for _, unit := range []string{
 		"plain words ", "eyJ-", "a://b:", "password: is ", "token=", "pwd:\"\\", "4111 ", "Basic a", "$6$", "a:b@tcp(", "password_x=1;",
 		"<a>", "<password>", "mysql -p", "token:\n", "password '", "into (a) values (", "echo a ", "%3D", "token={", "AUTH -a ",
-		"INSERT INTO a (password) VALUES (", "<password><![CDATA[", "('token', '", "token=&quot;", "config set ",
+		"INSERT INTO a (password) VALUES (", "<password><![CDATA[", "('token', '", "token=&quot;", "config set ", "oracle:thin:a/",
+		"?key=a/b.c", "@token:arn:aws:a:b:1:",
 	} {
 		for _, size := range []int{100_000, 1_000_000} {
 			b.Run(fmt.Sprintf("%q/%d", unit, size), func(b *testing.B) {

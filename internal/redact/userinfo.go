@@ -48,7 +48,7 @@ func (t *textScan) oraclePassword(start int) bool {
 	if byteAt(window, slash) != '/' {
 		return false
 	}
-	to := strings.LastIndexByte(window[:spaces.seek(window, slash)], '@')
+	to := slash + strings.LastIndexByte(window[slash:spaces.seek(window, slash)], '@')
 	return to > slash && t.found(slash+1, to, RuleConnectionString)
 }
 
