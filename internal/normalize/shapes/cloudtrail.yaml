@@ -11,6 +11,7 @@ fields:
   - {to: actor.id, from: userIdentity.onBehalfOf.userId}
   - {to: actor.id, from: userIdentity.principalId}
   - {to: actor.name, from: userIdentity.userName}
+  - {to: actor.name, from: additionalEventData.UserName, when: {eventSource: '^signin\.'}}
   # A person who came through single sign-on is named by the role's session.
   - {to: actor.name, from: userIdentity.arn, pattern: ":assumed-role/AWSReservedSSO_[^/]+/(.+)"}
   - {to: actor.name, from: userIdentity.sessionContext.sessionIssuer.userName}
@@ -22,6 +23,11 @@ fields:
   - {to: original_action, from: eventName}
   # Lambda and CloudFront add the date of their API.
   - {to: reads_as, from: eventName, pattern: '^(\D+)20\d\d[\d_v]+$'}
+  # These issue credentials.
+  - {to: reads_as, from: eventName, pattern: '^Get(?:(?:Session|Federation|Signin|Authorization|OpenId)Token|(?:Role|Cluster)?Credentials(?:ForIdentity)?)$', value: credentials.created}
+  - {to: reads_as, from: serviceEventDetails.CredentialVerification, pattern: '^Failure$', value: login}
+  # An object's bucket may be listed before it.
+  - {to: target.id, from: requestParameters.key, under: resources.0.ARN, when: {resources.0.type: '^AWS::S3::Bucket$'}, type: Object}
   - {to: target.type, from: resources.0.type, pattern: "[^:]+$"}
   - {to: target.id, from: resources.0.ARN}
   - {to: target.name, from: requestParameters.key, when: {eventSource: '^s3\.'}, type: Object}
@@ -52,9 +58,19 @@ fields:
   - {to: target.id, from: requestParameters.resourceArn, type: Resource}
   - {to: outcome, from: errorCode, pattern: '^Server\.|Internal|Unavailable|^ServiceFailure', value: error}
   - {to: outcome, from: errorCode, value: failure}
-  # A failed sign-in has no errorCode.
+  # A step of signing in has no errorCode. Its result is under its own name.
   - {to: outcome, from: responseElements.ConsoleLogin}
+  - {to: outcome, from: responseElements.SwitchRole}
+  - {to: outcome, from: responseElements.ExitRole}
+  - {to: outcome, from: responseElements.RenewRole}
+  - {to: outcome, from: responseElements.CheckMfa}
+  - {to: outcome, from: responseElements.GetSigninToken}
+  - {to: outcome, from: responseElements.ExternalIdPDirectoryLogin}
+  - {to: outcome, from: serviceEventDetails.CredentialChallenge}
+  - {to: outcome, from: serviceEventDetails.CredentialVerification}
+  - {to: outcome, from: serviceEventDetails.UserAuthentication}
   - {to: outcome, from: errorMessage, value: failure}
+  - {to: outcome, from: eventSource, pattern: '^signin\.', value: unknown}
   - {to: reason, from: errorMessage}
   - {to: reason, from: errorCode, keep: true}
   - {to: request_id, from: requestID}
