@@ -13,6 +13,9 @@ fields:
   - {to: actor.name, from: user.email}
   - {to: original_action, from: event.action}
   - {to: reads_as, from: event.type, pattern: '^start$', when: &authentication {event.category: '^authentication$'}, value: login}
+  # An authentication that ends in failure is a failed login, unless its action names a logout.
+  - {to: reads_as, from: event.action, pattern: '(?i)(?:log|sign)(?:g?ed)?.?o(?:ut|ff)', when: &ended {event.category: '^authentication$', event.type: '^end$'}, value: logout}
+  - {to: reads_as, from: event.outcome, pattern: '^failure$', when: *ended, value: login}
   - {to: reads_as, from: event.type, pattern: '^end$', when: *authentication, value: logout}
   - {to: reads_as, from: event.type, when: {event.action: '^$'}}
   - {to: target.id, from: user.target.id, type: User}
@@ -23,6 +26,7 @@ fields:
   - {to: target.name, from: file.name, type: File}
   - {to: outcome, from: http.response.status_code, pattern: '^5', when: {event.outcome: '^failure$'}, value: error}
   - {to: outcome, from: event.outcome, otherwise: unknown}
+  - {to: outcome, from: event.type, pattern: '^(?:denied|error)$'}
   - {to: reason, from: event.reason, on_failure: true}
   - {to: reason, from: error.message}
   - {to: request_id, from: http.request.id}
