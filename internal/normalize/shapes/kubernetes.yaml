@@ -14,6 +14,8 @@ fields:
   - {to: actor.type, from: user.username, pattern: "^system:(?:node:|kube-|apiserver|serviceaccount:kube-system:)", value: system}
   - {to: actor.type, from: user.username, pattern: "^system:serviceaccount:", value: service}
   - {to: original_action, from: verb}
+  # Over a WebSocket, a shell in a pod is opened with "get".
+  - {to: reads_as, from: verb, pattern: '^get$', when: {objectRef.subresource: '^(?:exec|attach|portforward)$'}, value: create}
   # Without its subresource, opening a shell in a pod would read as creating one.
   - {to: target.type, from: objectRef.subresource, under: objectRef.resource}
   - {to: target.type, from: objectRef.resource}
