@@ -15,6 +15,11 @@ fields:
   - {to: original_action, from: action}
   - {to: reads_as, from: request_method, when: {action: '^api\.request$'}, keep: true}
   - {to: reads_as, from: action, pattern: '\.rejected_ref_update$', value: update}
+  # In these, "access" and "open" are not reads.
+  - {to: reads_as, from: action, pattern: '^(?:repo|project)\.access$', value: visibility.updated}
+  - {to: reads_as, from: action, pattern: 'access.*[._]regenerated?$', value: token.updated}
+  - {to: reads_as, from: action, pattern: '_access_requested$', value: access_request.created}
+  - {to: reads_as, from: action, pattern: '\.open$', value: status.updated}
   # "user" is the person who was affected, not the one who acted.
   - {to: target.name, from: user, when: &person {action: '^user\.|member|collaborator|_user$|_admin$'}, type: User, keep: true}
   - {to: target.id, from: user_id, when: *person, type: User, keep: true}

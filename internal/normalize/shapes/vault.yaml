@@ -7,7 +7,7 @@ fields:
   - {to: record_id, from: request.id}
   - {to: "@timestamp", from: time}
   - {to: actor.id, from: auth.entity_id}
-  - {to: actor.id, from: response.auth.entity_id, when: &login {request.path: '^auth/.+/login(?:/|$)'}}
+  - {to: actor.id, from: response.auth.entity_id, when: &login {request.path: '^auth/.+/(?:login|oidc/callback)(?:/|$)'}}
   - {to: actor.name, from: auth.metadata.username}
   - {to: actor.name, from: auth.metadata.role_name}
   - {to: actor.name, from: auth.display_name}
@@ -18,6 +18,11 @@ fields:
   - {to: original_action, from: request.operation}
   - {to: reads_as, from: request.path, when: *login, value: login}
   - {to: reads_as, from: request.path, pattern: "^auth/token/(create|renew|revoke|lookup)"}
+  # These are sent as updates, with the verb in the path. A mount's own path may have several parts.
+  - {to: reads_as, from: request.path, pattern: '^sys/(?:leases/)?(renew|revoke|lookup)'}
+  - {to: reads_as, from: request.path, pattern: '^[^/]+/(delete|undelete|destroy)/', when: {request.operation: '^(?:create|update)$'}}
+  - {to: reads_as, from: request.path, pattern: '/(delete|undelete|destroy)/', when: {request.data.versions: '.'}}
+  - {to: target.type, from: request.path, pattern: '^sys/(?:renew|revoke)', value: lease}
   - {to: target.type, from: request.path, pattern: '^auth/token/', value: token}
   - {to: target.type, from: request.path, pattern: '^auth/', value: auth method}
   - {to: target.type, from: request.path, pattern: "^(?:sys|identity)/([^/]+)", singular: true}
