@@ -10,6 +10,10 @@ fields:
   - {to: record_id, from: id}
   - {to: "@timestamp", from: time, unit: ms}
   - {to: "@timestamp", from: timestamp}
+  # The user of an impersonation is its target. The first row uses up userId, so that it names no actor.
+  - {to: target.id, from: userId, when: &impersonation {type: '^IMPERSONATE'}, type: User}
+  - {to: actor.name, from: details.impersonator, when: *impersonation}
+  - {to: actor.name, from: impersonator, when: *impersonation}
   - {to: actor.id, from: authDetails.userId}
   - {to: actor.id, from: userId}
   - {to: actor.name, from: details.username}
@@ -21,6 +25,10 @@ fields:
   - {to: reads_as, from: resourcePath, when: {operationType: '^ACTION$'}, pattern: "[^/]+$"}
   - {to: reads_as, from: type, pattern: '^REGISTER(?:_ERROR)?$', value: user.created}
   - {to: target.type, from: resourceType}
+  # The id is the second part of the path, unless the target belongs to another or its collection has a longer name.
+  - {to: target.id, from: resourcePath, pattern: '/(?:protocol-mappers/models|mappers|roles|authz/resource-server/.+)/([^/]+)$'}
+  - {to: target.id, from: resourcePath, pattern: '^(?:authentication|identity-provider|attack-detection/brute-force)/[^/]+/([^/]+)'}
+  - {to: target.id, from: resourcePath, pattern: '^(?:authentication|identity-provider|attack-detection|events)/.*'}
   - {to: target.id, from: resourcePath, pattern: "^[^/]+/([^/]+)"}
   - {to: target.id, from: resourcePath, keep: true}
   - {to: target.name, from: representation.username}
