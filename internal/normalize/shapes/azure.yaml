@@ -2,6 +2,7 @@
 name: azure
 requires: [operationName]
 any_of: [eventTimestamp, resultType, resourceId]
+when: {OperationNameValue: '^$'} # Else it is from Log Analytics.
 outcome: unknown
 keep_nested: true
 fields:
@@ -11,6 +12,8 @@ fields:
   - {to: actor.id, from: "claims.http://schemas.microsoft.com/identity/claims/objectidentifier"}
   - {to: actor.id, from: "identity.claims.http://schemas.microsoft.com/identity/claims/objectidentifier"}
   - {to: actor.id, from: caller, keep: true}
+  # The evidence names whoever holds the role, which may be the caller's group.
+  - {to: actor.id, from: identity.authorization.evidence.principalId, when: {identity.authorization.evidence.principalType: '^(?:ServicePrincipal|User)?$'}}
   - {to: actor.name, from: "claims.http://schemas.xmlsoap.org/ws/2005/05/identity/claims/upn"}
   - {to: actor.name, from: "identity.claims.http://schemas.xmlsoap.org/ws/2005/05/identity/claims/upn"}
   - {to: actor.name, from: "identity.claims.http://schemas.xmlsoap.org/ws/2005/05/identity/claims/name"}
@@ -19,6 +22,7 @@ fields:
   - {to: actor.name, from: identity.claims.name}
   - {to: actor.type, from: claims.idtyp, pattern: '^app$', value: service}
   - {to: actor.type, from: identity.claims.idtyp, pattern: '^app$', value: service}
+  - {to: actor.type, from: identity.authorization.evidence.principalType, pattern: '^ServicePrincipal$', value: service}
   - {to: actor.type, from: caller, pattern: '^Microsoft\.[^@]+$', value: system}
   - {to: original_action, from: operationName.value}
   - {to: original_action, from: operationName}
