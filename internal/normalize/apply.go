@@ -25,7 +25,11 @@ func (n *Normalizer) apply(steps []step) error {
 		if value == nil || (value.Marked && !s.keep) || n.skips(s) {
 			continue
 		}
-		if used := n.isBlank(value) || n.take(s, value); used && !s.keep {
+		blank := n.isBlank(value)
+		if blank && s.kind == textStep && s.field == event.ActorID && (value.Kind == tree.Null || value.Text != "") {
+			n.hints.actorBlank = true
+		}
+		if used := blank || n.take(s, value); used && !s.keep {
 			value.Marked = true
 		}
 	}

@@ -52,20 +52,24 @@ func (n *Normalizer) holds(conditions []condition) bool {
 	return true
 }
 
-// withPairs returns a record in which the pairs of a log line stand in the place of that line,
-// or nil if it has none.
-func (n *Normalizer) withPairs(record *tree.Node) *tree.Node {
+// withInside returns a record in which the fields that a text holds stand in the place of that
+// text, or nil if it has none.
+func (n *Normalizer) withInside(record *tree.Node) *tree.Node {
 	for i := range n.plan.shapes {
 		shape := &n.plan.shapes[i]
-		line := n.at(shape.pairs)
-		if line == nil || line.Kind != tree.String || !n.holds(shape.pairsWhen) {
+		line := n.at(shape.inside)
+		if line == nil || line.Kind != tree.String || !n.holds(shape.insideWhen) {
 			continue
 		}
-		if pairs := readPairs(n.arena, line.Text); pairs != nil {
+		fields := readPairs(n.arena, line.Text)
+		if tree.Opens(line.Text) == '{' {
+			fields, _ = n.arena.Parse(line.Text, event.TextLimits) // What is broken stays as text.
+		}
+		if fields != nil {
 			line.Marked = true
 			n.prune()
 			n.restore()
-			return mergeDetails(n.arena, []*tree.Node{record, pairs})
+			return mergeDetails(n.arena, []*tree.Node{record, fields})
 		}
 	}
 	return nil

@@ -40,7 +40,7 @@ func (n *Normalizer) Derive(e *event.Event, hints *Hints) {
 	text[event.Category] = cmp.Or(n.codes.Get(text[event.Category], words.UpperSnake), m.category)
 	sentType := text[event.ActorType]
 	text[event.ActorType] = actorType(sentType, hints.hadActor, m.verb == login)
-	hints.ActorAssumed = sentType == "" && text[event.ActorType] == systemActor
+	hints.ActorAssumed = sentType == "" && text[event.ActorType] == systemActor && !hints.actorBlank && e.Payload[event.Details] != nil
 }
 
 // operationWith returns the operation, which for a login says how it ended.

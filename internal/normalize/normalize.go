@@ -22,13 +22,15 @@ type Hints struct {
 	SpelledBy string
 	// Severe says that the record has the severity of an error. The caller sets it.
 	Severe bool
-	// ActorAssumed says that the actor is the system only because no actor was found. Derive sets it.
+	// ActorAssumed says that the actor is the system only because none was found, though the details
+	// may name one. Derive sets it.
 	ActorAssumed bool
 	// Change, if its Key is not nil, is the single change that the record states.
 	Change struct{ Key, Before, After *tree.Node }
 
 	outcome           string
 	flagMissingBefore bool
+	actorBlank        bool // the actor's key is there, and says "nobody"
 	hadActor          bool // before stripping, which may remove it
 }
 
@@ -64,7 +66,7 @@ func (n *Normalizer) Map(e *event.Event, attributes, body *tree.Node) (*Hints, e
 	if err != nil {
 		return nil, err
 	}
-	if expanded := n.withPairs(record); expanded != nil {
+	if expanded := n.withInside(record); expanded != nil {
 		record = expanded
 		n.find(record)
 	}

@@ -30,8 +30,8 @@ type plannedShape struct {
 	configured      bool
 	requires, anyOf []*slot
 	when            []condition
-	pairs           *slot
-	pairsWhen       []condition
+	inside          *slot
+	insideWhen      []condition
 	// own are the paths of its rows. They count towards choosing it.
 	own    []*slot
 	steps  []step
@@ -138,10 +138,10 @@ func (p *Plan) planShape(shape *Shape, common []Row) (planned plannedShape, err 
 	if planned.when, err = p.conditionsOf(shape.When); err != nil {
 		return planned, err
 	}
-	if pairs := shape.OrPairsIn; pairs != nil {
-		planned.pairs = p.slotOf(pairs.Path)
-		if planned.pairsWhen, err = p.conditionsOf(pairs.When); err != nil || planned.pairs == nil || len(pairs.When) == 0 {
-			return planned, errors.Join(errors.New("or_pairs_in needs a path, and patterns under when"), err)
+	if inside := shape.OrInside; inside != nil {
+		planned.inside = p.slotOf(inside.Path)
+		if planned.insideWhen, err = p.conditionsOf(inside.When); err != nil || planned.inside == nil || len(inside.When) == 0 {
+			return planned, errors.Join(errors.New("or_inside needs a path, and patterns under when"), err)
 		}
 	}
 	rows := shape.Fields

@@ -21,9 +21,9 @@ type Shape struct {
 	Requires []string          `mapstructure:"requires" yaml:"requires"`
 	AnyOf    []string          `mapstructure:"any_of"   yaml:"any_of"`
 	When     map[string]string `mapstructure:"when"     yaml:"when"`
-	// OrPairsIn says that some of its events hold their fields as text, in the form `a=1, b="2"`.
-	OrPairsIn *Pairs `mapstructure:"or_pairs_in" yaml:"or_pairs_in"`
-	Fields    []Row  `mapstructure:"fields"      yaml:"fields"`
+	// OrInside says that some of its events hold their fields as text: JSON, or the form `a=1, b="2"`.
+	OrInside *Inside `mapstructure:"or_inside" yaml:"or_inside"`
+	Fields   []Row   `mapstructure:"fields"      yaml:"fields"`
 	// CommonFields adds the rows of common.yaml after its own.
 	CommonFields bool `mapstructure:"common_fields" yaml:"common_fields"`
 	// KeepNested leaves nested values in details as well, so that the source's objects stay whole.
@@ -38,8 +38,8 @@ type Shape struct {
 	FlagMissingBefore bool `mapstructure:"flag_missing_before" yaml:"flag_missing_before"`
 }
 
-// Pairs names a text of key=value pairs, and the records in which it is one.
-type Pairs struct {
+// Inside names a text that holds fields, and the records in which it does.
+type Inside struct {
 	Path string            `mapstructure:"path" yaml:"path"`
 	When map[string]string `mapstructure:"when" yaml:"when"`
 }

@@ -42,8 +42,8 @@ type (
 	Shape = normalize.Shape
 	// Row moves a value of a Shape into a field.
 	Row = normalize.Row
-	// Pairs names a text of key=value pairs in a Shape.
-	Pairs = normalize.Pairs
+	// Inside names a text that holds the fields of a Shape.
+	Inside = normalize.Inside
 	// Spelling says what an action means.
 	Spelling = normalize.Spelling
 	// StripRule is a further thing to strip.

@@ -213,6 +213,7 @@ func TestEachDropIsCountedByItsRule(t *testing.T) {
 	}
 	require.NoError(t, p.ConsumeLogs(t.Context(), fixture.Logs(t, fixture.TextBody, append(kept,
 		`{"action":"view"}`, `{"action":"list"}`, `{"action":"create","audit.actor.type":"system","service.name":"cron"}`, `{"action":"login","status":"denied"}`,
+		`{"action":"create","service.name":"cron"}`, `{"action":"create","userId":null,"job":1,"service.name":"cron"}`,
 		`{"action":"start","tenantId":"here"}`, `{"action":"create","tenantId":"gone"}`)...)))
 	all := fixture.Logs(t, fixture.TextBody, `{"action":"create"}`)
 	all.ResourceLogs().At(0).Resource().Attributes().PutStr("service.name", "noisy")
@@ -220,7 +221,7 @@ func TestEachDropIsCountedByItsRule(t *testing.T) {
 	assert.Equal(t, []int{1, len(kept)}, []int{len(sink.AllLogs()), sink.LogRecordCount()})
 
 	var want []metricdata.DataPoint[int64]
-	for rule, count := range map[string]int64{"reads": 2, "internal": 1, "timers": 1, "unused": 0, "typos": 1, "tenant_disabled": 1, "service_disabled": 1} {
+	for rule, count := range map[string]int64{"reads": 2, "internal": 3, "timers": 1, "unused": 0, "typos": 1, "tenant_disabled": 1, "service_disabled": 1} {
 		want = append(want, metricdata.DataPoint[int64]{Attributes: attribute.NewSet(attribute.String("rule", rule)), Value: count})
 	}
 	metadatatest.AssertEqualAuditEventsDropped(t, telemetry, want, metricdatatest.IgnoreTimestamp())

@@ -1,5 +1,7 @@
 name: cloudtrail
 requires: [eventSource, eventName, eventTime]
+# `aws cloudtrail lookup-events` prints a summary, with the record as text.
+or_inside: {path: CloudTrailEvent, when: {eventName: '.'}}
 no_value: [HIDDEN_DUE_TO_SECURITY_REASONS]
 outcome: success
 keep_nested: true

@@ -2,7 +2,7 @@
 name: keycloak
 requires: [realmId]
 any_of: [type, operationType]
-or_pairs_in: {path: message, when: {loggerName: '^org\.keycloak\.events$'}}
+or_inside: {path: message, when: {loggerName: '^org\.keycloak\.events$'}}
 no_value: ["null"]
 outcome: success
 keep_nested: true
