@@ -8,16 +8,14 @@ FUZZTIME ?= 30s
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
 
-.PHONY: build run run-opensearch test lint generate ocb fuzz microbench clean
+.PHONY: build run run-opensearch test lint generate ocb fuzz microbench querybench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
 
-run: run-opensearch
-
-run-opensearch: build
-	$(BUILD) -o bin/run-opensearch ./testbed/cmd/run-opensearch
-	@exec bin/run-opensearch bin/auditcol
+run run-opensearch: build
+	$(BUILD) -o bin/run-demo ./testbed/cmd/run-demo
+	@exec bin/run-demo $(if $(filter run,$@),sqlite,opensearch) bin/auditcol
 
 # testbed/ runs from its own folder, where `go test` does not hide what a passing run prints.
 test:
@@ -45,6 +43,9 @@ fuzz:
 
 microbench:
 	go test -run '^$$' -bench . -benchmem ./internal/... ./processor/... ./exporter/...
+
+querybench:
+	cd testbed && go test -run '^$$' -bench Queries -benchtime 300x -timeout 2h
 
 clean:
 	rm -rf bin dist

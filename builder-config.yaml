@@ -24,6 +24,10 @@ exporters:
 extensions:
   - gomod: github.com/auditcol/auditcol v0.0.0
     import: github.com/auditcol/auditcol/extension/storeextension
+  - gomod: github.com/auditcol/auditcol v0.0.0
+    import: github.com/auditcol/auditcol/extension/authextension
+  - gomod: github.com/auditcol/auditcol v0.0.0
+    import: github.com/auditcol/auditcol/extension/apiextension
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/healthcheckextension v0.165.0

@@ -54,7 +54,7 @@ func (b *bed) newCollector(settings ...string) *collector {
 		t: b.t, command: []string{filepath.Join(binaries, "auditcol")}, logFile: filepath.Join(b.t.TempDir(), "log"),
 		env: map[string]string{"AUDITCOL_OPENSEARCH_URL": clusterURL, "AUDITCOL_INDEX_PREFIX": b.prefix, "AUDITCOL_DATA_DIR": b.t.TempDir()},
 	}
-	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
+	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_API", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
 		c.env[name] = freeAddress(b.t)
 	}
 	for i := 0; i+1 < len(settings); i += 2 {

@@ -150,26 +150,32 @@ func TestWhatAStockExporterForwardsIsStrippedAndIsTheSameEvent(t *testing.T) {
 	assert.Equal(t, len(events), gateway.delivered("duplicate"))
 }
 
-func TestRunOpenSearchShowsDemoEventsAndStopsBoth(t *testing.T) {
-	if os.Getenv("AUDITCOL_TEST_OPENSEARCH_URL") != "" {
-		leaveOut(t, "it starts an OpenSearch of its own, and AUDITCOL_TEST_OPENSEARCH_URL is set")
-	}
-	c := newBed(t).newCollector()
-	c.command = []string{filepath.Join(binaries, "run-opensearch"), c.command[0]}
-	c.launch()
-	c.awaitLog("Ctrl-C stops both")
+func TestMakeRunShowsDemoEventsAndStopsAll(t *testing.T) {
+	t.Parallel()
+	for _, on := range []string{"sqlite", "opensearch"} {
+		t.Run(on, func(t *testing.T) {
+			if on == "opensearch" && os.Getenv("AUDITCOL_TEST_OPENSEARCH_URL") != "" {
+				leaveOut(t, "it starts an OpenSearch of its own, and AUDITCOL_TEST_OPENSEARCH_URL is set")
+			}
+			c := newBed(t).newCollector()
+			c.command = []string{filepath.Join(binaries, "run-demo"), on, c.command[0]}
+			c.launch()
+			c.awaitLog("Ctrl-C stops it")
+			assert.Contains(t, strings.ToLower(c.log()), "storing events in "+on)
 
-	queries := regexp.MustCompile(`curl '(.*)'`).FindAllStringSubmatch(c.log(), -1)
-	require.Len(t, queries, 2)
-	for i, want := range []int{9, 3} {
-		_, text := request(t, http.MethodGet, queries[i][1], "application/json", "")
-		assert.Equal(t, want, strings.Count(text, `"original_action"`), text)
-		assert.NotRegexp(t, `demo-(old|new|value)|backfill|unknown_action`, text)
-	}
+			queries := regexp.MustCompile(`curl '(.*)'`).FindAllStringSubmatch(c.log(), -1)
+			require.Len(t, queries, 2)
+			for i, want := range []int{9, 3} {
+				_, text := request(t, http.MethodGet, queries[i][1], "application/json", "")
+				assert.Equal(t, want, strings.Count(text, `"originalAction"`), text)
+				assert.NotRegexp(t, `demo-(old|new|value)|backfill|unknown_action`, text)
+			}
 
-	c.stop()
-	for _, url := range []string{queries[0][1], "http://" + c.env["AUDITCOL_HEALTH"]} {
-		_, err := http.Get(url) //nolint:bodyclose,noctx // Nothing may answer.
-		assert.Error(t, err, url)
+			c.stop()
+			for _, url := range regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindAllString(c.log(), -1) {
+				_, err := http.Get(url) //nolint:bodyclose,noctx // Nothing may answer.
+				assert.Error(t, err, url)
+			}
+		})
 	}
 }

@@ -64,7 +64,7 @@ func runAll(m *testing.M) (code int, err error) {
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		build.Args = append(build.Args, "-race")
 	}
-	build.Args = append(build.Args, "../cmd/auditcol", "./cmd/run-opensearch")
+	build.Args = append(build.Args, "../cmd/auditcol", "./cmd/run-demo")
 	if output, err := build.CombinedOutput(); err != nil {
 		return 0, fmt.Errorf("building: %w\n%s", err, output)
 	}

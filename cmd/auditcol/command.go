@@ -32,7 +32,7 @@ func newCommand() *cobra.Command {
 		}
 		return nil
 	}
-	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand())
+	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand())
 	return command
 }
 

@@ -90,7 +90,8 @@ func TestValidateChecksTheBuiltInConfigAndNamesTheVariable(t *testing.T) {
 	require.ErrorContains(t, err, "max_bytes")
 
 	for name, value := range map[string]string{
-		"AUDITCOL_OPENSEARCH_URL": "", "AUDITCOL_RETENTION": "1y", "AUDITCOL_INDEX_PREFIX": "Audit", "AUDITCOL_OTLP_HTTP": "4318", "AUDITCOL_METRICS": "a:b",
+		"AUDITCOL_OPENSEARCH_URL": "a", "AUDITCOL_ALLOW_OPEN_NETWORK": "yes", "AUDITCOL_API": "8080",
+		"AUDITCOL_RETENTION": "1y", "AUDITCOL_INDEX_PREFIX": "Audit", "AUDITCOL_OTLP_HTTP": "4318", "AUDITCOL_METRICS": "a:b",
 		"AUDITCOL_OPENSEARCH_CA_FILE": "no-such-file", "AUDITCOL_HASH_KEY": "short",
 	} {
 		useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200", name, value)
@@ -114,6 +115,6 @@ func TestTheExampleConfigsAreValid(t *testing.T) {
 	useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200,http://b:9200")
 	_, err := run(t, "validate", "--config", "../../examples/gateway.yaml")
 	require.NoError(t, err)
-	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", "../../examples/secure-ingest.yaml")
+	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", "../../examples/secure.yaml")
 	require.NoError(t, err)
 }

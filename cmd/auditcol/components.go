@@ -24,6 +24,8 @@ import (
 	"go.opentelemetry.io/collector/service/telemetry/otelconftelemetry"
 
 	"github.com/auditcol/auditcol/exporter/auditexporter"
+	"github.com/auditcol/auditcol/extension/apiextension"
+	"github.com/auditcol/auditcol/extension/authextension"
 	"github.com/auditcol/auditcol/extension/storeextension"
 	"github.com/auditcol/auditcol/processor/auditprocessor"
 	"github.com/auditcol/auditcol/receiver/auditreceiver"
@@ -38,7 +40,8 @@ func components() (otelcol.Factories, error) {
 	f.Exporters, f.ExporterModules, errs[2] = register(
 		auditexporter.NewFactory, debugexporter.NewFactory, otlpexporter.NewFactory, otlphttpexporter.NewFactory)
 	f.Extensions, f.ExtensionModules, errs[3] = register(
-		storeextension.NewFactory, basicauthextension.NewFactory, bearertokenauthextension.NewFactory,
+		storeextension.NewFactory, authextension.NewFactory, apiextension.NewFactory,
+		basicauthextension.NewFactory, bearertokenauthextension.NewFactory,
 		healthcheckextension.NewFactory, oidcauthextension.NewFactory, pprofextension.NewFactory)
 	return f, errors.Join(errs[:]...)
 }

@@ -9,8 +9,16 @@ extensions:
       http:
         tls:
           ca_file: ${builtin:AUDITCOL_OPENSEARCH_CA_FILE}
+    sqlite:
+      directory: ${builtin:AUDITCOL_DATA_DIR}
     retention:
       class: ${builtin:AUDITCOL_RETENTION}
+  audit_auth:
+    keys_file: ${builtin:AUDITCOL_KEYS_FILE}
+    allow_open_network: ${builtin:AUDITCOL_ALLOW_OPEN_NETWORK}
+  audit_api:
+    http:
+      endpoint: ${builtin:AUDITCOL_API}
   health_check:
     endpoint: ${builtin:AUDITCOL_HEALTH}
 
@@ -19,8 +27,12 @@ receivers:
     protocols:
       grpc:
         endpoint: ${builtin:AUDITCOL_OTLP_GRPC}
+        auth:
+          authenticator: audit_auth
       http:
         endpoint: ${builtin:AUDITCOL_OTLP_HTTP}
+        auth:
+          authenticator: audit_auth
 
 processors:
   audit:
@@ -32,7 +44,7 @@ exporters:
     directory: ${builtin:AUDITCOL_DATA_DIR}
 
 service:
-  extensions: [audit_store, health_check]
+  extensions: [audit_store, audit_auth, audit_api, health_check]
   pipelines:
     logs:
       receivers: [audit]

@@ -33,7 +33,7 @@ AUDITCOL_KEY, if set, is sent as a bearer token.`,
 			if err != nil {
 				return err
 			}
-			address, err := collectorAddress(to)
+			address, err := collectorAddress(to, "AUDITCOL_OTLP_HTTP")
 			if err != nil {
 				return err
 			}
@@ -74,10 +74,10 @@ func sentCount(events int) string {
 	return fmt.Sprint(events, " events sent")
 }
 
-// collectorAddress returns a URL for --to, or else for the address that the collector listens on.
-func collectorAddress(to string) (string, error) {
+// collectorAddress returns a URL for the given address, or else for the one that a variable has the collector listen on.
+func collectorAddress(to, variable string) (string, error) {
 	if to == "" {
-		listening, err := lookUp("AUDITCOL_OTLP_HTTP")
+		listening, err := lookUp(variable)
 		if err != nil {
 			return "", err
 		}

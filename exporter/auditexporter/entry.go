@@ -34,6 +34,7 @@ type finisher struct {
 	reader  prepare.Reader
 	encoder event.Encoder
 	entry   []byte
+	sentBy  string // the key of the request
 
 	partition     retention.Partition
 	partitionText string
@@ -53,7 +54,7 @@ func (f *finisher) finish(logs plog.Logs, class retention.Class, now time.Time) 
 		body := len(entry)
 
 		var id event.ID
-		entry, id = f.encoder.Append(entry, e, event.Arrival{At: now, Retention: class.Name, Flags: flags})
+		entry, id = f.encoder.Append(entry, e, event.Arrival{At: now, Retention: class.Name, Flags: flags, SentBy: f.sentBy})
 		if len(entry) > event.MaxStoredBytes {
 			return event.ErrTooMuchStored
 		}

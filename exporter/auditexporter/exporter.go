@@ -13,6 +13,7 @@ import (
 	"go.opentelemetry.io/otel/metric"
 
 	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/otlp"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/queue"
@@ -82,7 +83,7 @@ func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 		shared := logs
 		logs = plog.NewLogs()
 		shared.CopyTo(logs)
-		if err := e.preparer.PrepareRequest(logs, prepare.Request{Lines: prepare.LinesOf(ctx)}); err != nil {
+		if err := e.preparer.PrepareRequest(logs, prepare.RequestOf(ctx)); err != nil {
 			return otlp.Answer(err)
 		}
 	}
@@ -92,6 +93,9 @@ func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 		f = &finisher{}
 	}
 	defer e.finishers.Put(f)
+	if f.sentBy = ""; auth.From(ctx) != nil {
+		f.sentBy = auth.From(ctx).Name
+	}
 	entry, err := f.finish(logs, e.class, time.Now())
 	if err == nil && len(entry) > 0 {
 		err = e.queue.Append(entry)

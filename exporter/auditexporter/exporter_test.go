@@ -33,6 +33,7 @@ type downStore struct {
 	offered chan string
 }
 
+func (*downStore) Reader() store.Reader     { return nil }
 func (s *downStore) Store() store.Store     { return s }
 func (s *downStore) Class() retention.Class { return production }
 

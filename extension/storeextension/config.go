@@ -16,9 +16,31 @@ import (
 // Config is the extension's configuration.
 type Config struct {
 	OpenSearch OpenSearchConfig `mapstructure:"opensearch"`
-	Retention  RetentionConfig  `mapstructure:"retention"`
+	// SQLite is used if OpenSearch has no endpoints.
+	SQLite    SQLiteConfig    `mapstructure:"sqlite"`
+	Retention RetentionConfig `mapstructure:"retention"`
 
 	_ struct{}
+}
+
+// SQLiteConfig says where the embedded store is.
+type SQLiteConfig struct {
+	// Directory holds the database. It must outlast the process.
+	Directory string `mapstructure:"directory"`
+
+	_ struct{}
+}
+
+// Validate refuses a config that names no store, or only half of one.
+func (c *Config) Validate() error {
+	switch nodes, err := c.OpenSearch.nodes(); {
+	case err != nil || len(nodes) > 0:
+	case c.OpenSearch.Username != "":
+		return errors.New("opensearch::username is set, but endpoints is empty; set it, or AUDITCOL_OPENSEARCH_URL, to a node's address")
+	case c.SQLite.Directory == "":
+		return errors.New("sqlite::directory is empty; set it, or AUDITCOL_DATA_DIR, to a folder that outlasts the process")
+	}
+	return nil
 }
 
 // OpenSearchConfig says where the cluster is.
@@ -88,9 +110,6 @@ func (c *OpenSearchConfig) nodes() ([]opensearch.Node, error) {
 			}
 			nodes = append(nodes, node)
 		}
-	}
-	if len(nodes) == 0 {
-		return nil, errors.New("endpoints is empty; set it, or AUDITCOL_OPENSEARCH_URL, to a node's address such as http://localhost:9200")
 	}
 	return nodes, nil
 }

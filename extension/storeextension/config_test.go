@@ -32,7 +32,7 @@ func TestBadConfigNamesItsKeyAndQuotesNoValue(t *testing.T) {
 		value any
 		want  string
 	}{
-		{"opensearch::endpoints", "", "endpoints is empty"},
+		{"opensearch", map[string]any{"endpoints": "", "username": "u"}, "endpoints is empty"},
 		{"opensearch::endpoints", "hunter2:9200", "address 1 of endpoints"},
 		{"opensearch::endpoints", "http://a,http://u:hunter2%zz@b", "address 2 of endpoints"},
 		{"opensearch::endpoints", "http://u:12/hunter2@b", "percent-encode"},

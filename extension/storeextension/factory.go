@@ -12,6 +12,7 @@ import (
 	"go.opentelemetry.io/collector/extension"
 
 	"github.com/auditcol/auditcol/extension/storeextension/internal/metadata"
+	"github.com/auditcol/auditcol/internal/datadir"
 	"github.com/auditcol/auditcol/internal/retention"
 )
 
@@ -25,6 +26,7 @@ func createDefaultConfig() component.Config {
 	client.Timeout = 30 * time.Second
 	return &Config{
 		OpenSearch: OpenSearchConfig{IndexPrefix: "audit", HTTP: client},
+		SQLite:     SQLiteConfig{Directory: datadir.Default()},
 		Retention:  RetentionConfig{Class: "production", Interval: 2 * time.Minute, UseISM: true},
 	}
 }

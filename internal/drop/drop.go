@@ -93,9 +93,9 @@ func (f *Filter) addSwitches(name string, field event.Field, switches map[string
 func (f *Filter) add(rule Rule) error {
 	c := compiled{name: cmp.Or(rule.Name, rule.Preset), conditions: slices.Clone(presets[rule.Preset])}
 	actions := upperSnake(rule.Actions)
-	operations := upperSnake(rule.Operations)
+	operations := slices.Clone(rule.Operations)
 	for _, spelling := range rule.Operations {
-		operations = append(operations, normalize.Operation(spelling))
+		operations = append(operations, normalize.Operations(spelling)...)
 	}
 	for _, listed := range []struct {
 		key string

@@ -43,3 +43,25 @@ func syncDir(dir string) error {
 	}
 	return errors.Join(file.Sync(), file.Close())
 }
+
+// Replace gives a file new content, all at once. One that exists keeps its mode and, where the
+// system allows it, its owner: another user may need to read it.
+func Replace(path string, content []byte) error {
+	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
+	if err != nil {
+		return err
+	}
+	defer os.Remove(file.Name())
+	if old, statErr := os.Stat(path); statErr == nil {
+		keepOwner(file, old)
+		err = file.Chmod(old.Mode().Perm())
+	}
+	_, writeErr := file.Write(content)
+	if err := errors.Join(err, writeErr, file.Sync(), file.Close()); err != nil {
+		return err
+	}
+	if err := os.Rename(file.Name(), path); err != nil {
+		return err
+	}
+	return syncDir(filepath.Dir(path))
+}

@@ -17,6 +17,8 @@ type Arrival struct {
 	At        time.Time
 	Retention string
 	Flags     Flags
+	// SentBy names the key that sent it, if any.
+	SentBy string
 }
 
 // Encoder writes the events of one request as documents. The zero value is ready to use.
@@ -94,6 +96,10 @@ func (enc *Encoder) Append(dst []byte, e *Event, arrival Arrival) ([]byte, ID) {
 	enc.search.write(&doc, e)
 	doc.time(StoredObserved, e.Observed)
 	doc.time(StoredReceived, arrival.At)
+	if arrival.SentBy != "" {
+		doc.key(StoredSentBy)
+		doc.out = tree.AppendString(doc.out, arrival.SentBy)
+	}
 	doc.key(StoredRetention)
 	doc.out = tree.AppendString(doc.out, arrival.Retention)
 	doc.key(StoredFormat)

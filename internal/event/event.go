@@ -112,6 +112,7 @@ const (
 	StoredReceived  = "received_at"
 	StoredObserved  = "observed_at"
 	StoredRetention = "retention"
+	StoredSentBy    = "sent_by"
 	StoredResource  = "resource"
 	StoredScope     = "scope"
 	StoredTerms     = "search.terms"

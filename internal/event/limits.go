@@ -40,6 +40,8 @@ func (p Payload) Limits() tree.Limits {
 type Refusal struct {
 	// TooLarge says that the fault is size, so that smaller requests may be taken.
 	TooLarge bool
+	// Forbidden says that the fault is who sent it.
+	Forbidden bool
 	// Line is the line of plain input at fault, or 0.
 	Line   int
 	Reason string
@@ -58,7 +60,7 @@ func AtLine(err error, line int) error {
 	if !ok {
 		return err
 	}
-	return &Refusal{TooLarge: refusal.TooLarge, Line: line, Reason: refusal.Reason}
+	return &Refusal{TooLarge: refusal.TooLarge, Forbidden: refusal.Forbidden, Line: line, Reason: refusal.Reason}
 }
 
 // The refusals for input past a limit.

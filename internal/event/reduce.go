@@ -2,8 +2,6 @@ package event
 
 import (
 	"fmt"
-	"math"
-	"strings"
 
 	"github.com/auditcol/auditcol/internal/tree"
 )
@@ -17,17 +15,14 @@ const (
 // that refuses the whole. It keeps the id, the times and the start of each text field.
 func Reduce(document []byte) ([]byte, error) {
 	var arena tree.Arena
-	whole, err := arena.Parse(string(document), tree.Limits{Depth: 2 * MaxDepth, Values: math.MaxInt})
+	stored, err := ReadStored(&arena, document)
 	if err != nil {
 		return nil, fmt.Errorf("reading a document: %w", err)
 	}
+	whole := stored.root
 	doc := writer{out: tree.Append([]byte(`{"`+StoredID+`":`), whole.Get(StoredID))}
 	for _, field := range Fields {
-		n := whole
-		for key := range strings.SplitSeq(field.Stored, ".") {
-			n = n.Get(key)
-		}
-		if text := n.AsText(); text != "" {
+		if text := stored.At(field.Stored).AsText(); text != "" {
 			doc.raw(field.Stored, tree.AppendString(nil, tree.Clip(text, reducedTextBytes)))
 		}
 	}
@@ -44,7 +39,7 @@ func Reduce(document []byte) ([]byte, error) {
 			doc.element(FlagList.Stored, i+1, flag.Text)
 		}
 	}
-	for _, name := range [...]string{Timestamp.Stored, StoredObserved, StoredReceived, StoredRetention, StoredFormat} {
+	for _, name := range [...]string{Timestamp.Stored, StoredObserved, StoredReceived, StoredSentBy, StoredRetention, StoredFormat} {
 		doc.raw(name, appendPresent(nil, whole.Get(name)))
 	}
 	return append(doc.out, '}'), nil

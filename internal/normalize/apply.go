@@ -80,6 +80,9 @@ func (n *Normalizer) take(s *step, value *tree.Node) bool {
 	agrees := !slices.ContainsFunc(value.Kids, func(kid *tree.Node) bool { return kid.Text != text })
 	switch s.kind {
 	case textStep:
+		if s.field == event.Tenant {
+			n.noteTenants(text, value)
+		}
 		return n.takeText(s, text) && agrees
 	case outcomeStep:
 		read, field := n.outcomes.Get(text, readOutcome), &n.event.Text[event.Outcome]
@@ -126,6 +129,13 @@ func (n *Normalizer) read(s *step, value *tree.Node) (text string, found bool) {
 		text = parent + "/" + text
 	}
 	return text, text != "" || s.kind == dropStep
+}
+
+func (n *Normalizer) noteTenants(text string, value *tree.Node) {
+	n.hints.Tenants = append(n.hints.Tenants, text)
+	for _, kid := range value.Kids {
+		n.hints.Tenants = append(n.hints.Tenants, kid.AsText())
+	}
 }
 
 func (n *Normalizer) addGroup(s *step, group string) bool {

@@ -17,6 +17,12 @@ const (
 	anonymousActor = "anonymous"
 )
 
+// The operations of a login that has ended.
+const (
+	loginSuccess = "LOGIN_SUCCESS"
+	loginFailure = "LOGIN_FAILURE"
+)
+
 // Derive fills in what follows from the fields that Map set: the verb, the operation, the
 // category, the outcome and the actor's type. Those fields must be stripped by now, since
 // their words are copied.
@@ -49,17 +55,11 @@ func (m meaning) operationWith(outcome string) string {
 	case m.operation != login || m.verb != login:
 		return m.operation
 	case failed(outcome) || failed(m.outcome):
-		return "LOGIN_FAILURE"
+		return loginFailure
 	case outcome == event.Success:
-		return "LOGIN_SUCCESS"
+		return loginSuccess
 	}
 	return m.operation
-}
-
-// Operation returns the operation that the grammar gives a spelling.
-func Operation(spelling string) string {
-	m := understand(spelling, "")
-	return m.operationWith(m.outcome)
 }
 
 // meaningOf takes a configured spelling first. Then it takes a verb and an operation that the

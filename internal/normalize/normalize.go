@@ -14,6 +14,8 @@ type Hints struct {
 	// Sources and GroupSources are the paths that the text fields and the groups were read from.
 	Sources      [event.FieldCount]string
 	GroupSources []string
+	// Tenants are all that the record names, of which the event has the first.
+	Tenants []string
 	// BadTime is the path of the event's own time, if that could not be read.
 	BadTime string
 	// ReadsAs is what the grammar reads in the place of the action. The caller strips it.
@@ -102,7 +104,7 @@ func (n *Normalizer) MapCanonical(e *event.Event, attributes, body *tree.Node) e
 
 // start finds the paths of a record.
 func (n *Normalizer) start(e *event.Event, attributes, body *tree.Node) (*tree.Node, error) {
-	n.event, n.hints, n.noValue, n.details = e, Hints{GroupSources: n.hints.GroupSources[:0]}, nil, n.details[:0]
+	n.event, n.hints, n.noValue, n.details = e, Hints{GroupSources: n.hints.GroupSources[:0], Tenants: n.hints.Tenants[:0]}, nil, n.details[:0]
 	n.actorNamed, n.hasTime, n.badTime = false, false, ""
 	record, err := n.merge(attributes, body)
 	if err == nil {

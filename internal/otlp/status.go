@@ -26,11 +26,15 @@ func (e statusError) Unwrap() error              { return e.error }
 func (e statusError) GRPCStatus() *status.Status { return e.status }
 
 // Answer turns a component's error into one that tells the sender what to do: a refusal is
-// INVALID_ARGUMENT and permanent, and anything else is UNAVAILABLE with a delay. Only a refusal's
+// permanent, and anything else is UNAVAILABLE with a delay. Only a refusal's
 // text reaches the sender, since another error may name a path or quote an event.
 func Answer(err error) error {
 	if refusal, ok := errors.AsType[*event.Refusal](err); ok {
-		return consumererror.NewPermanent(statusError{err, status.New(codes.InvalidArgument, refusal.Error())})
+		code := codes.InvalidArgument
+		if refusal.Forbidden {
+			code = codes.PermissionDenied
+		}
+		return consumererror.NewPermanent(statusError{err, status.New(code, refusal.Error())})
 	}
 	return Unavailable(err, "the events cannot be kept right now; send them again")
 }

@@ -1,6 +1,10 @@
 package prepare
 
-import "context"
+import (
+	"context"
+
+	"github.com/auditcol/auditcol/internal/auth"
+)
 
 // What is noted in a context cannot be written by a sender, and is lost where requests are merged.
 type (
@@ -19,8 +23,8 @@ func WithLines(ctx context.Context, lines []int) context.Context {
 	return context.WithValue(ctx, linesKey{}, lines)
 }
 
-// LinesOf returns what WithLines noted, or nil.
-func LinesOf(ctx context.Context) []int {
+// RequestOf returns what a context knows of its request.
+func RequestOf(ctx context.Context) Request {
 	lines, _ := ctx.Value(linesKey{}).([]int)
-	return lines
+	return Request{Lines: lines, Sender: auth.From(ctx)}
 }

@@ -8,6 +8,7 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
+	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/drop"
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/normalize"
@@ -27,6 +28,8 @@ type Request struct {
 	// Lines has, for each record, the line of plain input that it came from, or 0. The sender of
 	// such a record can mend it, so a time that cannot be read is refused rather than flagged.
 	Lines []int
+	// Sender is who sent it, if a guard has told.
+	Sender *auth.Caller
 	// Report, if set, is called for each record, in order.
 	Report func(Report)
 }
@@ -48,6 +51,9 @@ func (p *Preparer) Prepare(logs plog.Logs) error { return p.PrepareRequest(logs,
 // records that are dropped. Its only errors are of the type *event.Refusal. After one, logs may
 // still hold secrets and must go no further.
 func (p *Preparer) PrepareRequest(logs plog.Logs, request Request) (err error) {
+	if err := CheckSender(request.Sender); err != nil {
+		return err
+	}
 	w, ok := p.workers.Get().(*worker)
 	if !ok {
 		w = &worker{filter: &p.filter}
@@ -55,6 +61,9 @@ func (p *Preparer) PrepareRequest(logs plog.Logs, request Request) (err error) {
 		w.stripper = redact.New(p.stripping(), &w.arena)
 	}
 	defer p.workers.Put(w)
+	if w.tenant = ""; request.Sender != nil {
+		w.tenant = request.Sender.Tenant
+	}
 	if w.written = 0; len(request.Lines) != logs.LogRecordCount() {
 		request.Lines = nil // A component before this one removed records.
 	}

@@ -24,8 +24,9 @@ type worker struct {
 	writer     otlp.Writer
 	event      event.Event
 	path       []byte
-	written    int // bytes, for the request
-	line       int // of the record, in plain input
+	written    int    // bytes, for the request
+	line       int    // of the record, in plain input
+	tenant     string // of the sender's key
 	// ofResource and ofScope hold what was stripped there, which each record lists, and the fields it gives.
 	ofResource, ofScope event.Event
 }
@@ -44,6 +45,9 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 	if hints.BadTime != "" && w.line > 0 {
 		return Report{}, &event.Refusal{Reason: "the time in " + hints.BadTime +
 			" is ambiguous or is no time; write it as 2026-04-03T10:00:00Z, 2026-04-03 10:00:00, or a count since 1970"}
+	}
+	if err := w.bindTenant(e, hints.Tenants); err != nil {
+		return Report{}, err
 	}
 	hints.Severe = otlp.IsSevere(record)
 

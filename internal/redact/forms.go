@@ -34,7 +34,7 @@ var forms = []form{
 	},
 	{prefixes: "SCRAM-SHA-256$ pbkdf2:sha256: scrypt:32768:", rule: RulePasswordHash, chars: newCharset(letterList + digitList + "+/=$:"), least: 40},
 	{
-		prefixes: "ghp_ gho_ ghu_ ghs_ ghr_ npm_ hf_ gsk_ r8_ dop_v1_ doo_v1_ dor_v1_ shpat_ shpss_ shpca_ shppa_ rubygems_ sbp_ lin_api_ ntn_ pplx- xai- pul- AKCp oy2",
+		prefixes: "auditcol_ ghp_ gho_ ghu_ ghs_ ghr_ npm_ hf_ gsk_ r8_ dop_v1_ doo_v1_ dor_v1_ shpat_ shpss_ shpca_ shppa_ rubygems_ sbp_ lin_api_ ntn_ pplx- xai- pul- AKCp oy2",
 		rule:     RuleVendorToken, chars: alphanumeric, least: 30,
 	},
 	{prefixes: "sk- dapi", rule: RuleVendorToken, chars: alphanumeric, least: 32},

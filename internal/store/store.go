@@ -41,6 +41,8 @@ type Store interface {
 type Provider interface {
 	// Store returns the store, once the extension has started.
 	Store() Store
+	// Reader returns the same store, for queries.
+	Reader() Reader
 	// Class returns the retention class of new events.
 	Class() retention.Class
 }

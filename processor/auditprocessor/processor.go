@@ -46,12 +46,13 @@ func newProcessor(ctx context.Context, settings processor.Settings, config compo
 
 func (p *auditProcessor) process(ctx context.Context, logs plog.Logs) (plog.Logs, error) {
 	dropped := map[string]int64{}
-	err := p.preparer.PrepareRequest(logs, prepare.Request{Lines: prepare.LinesOf(ctx), Report: func(report prepare.Report) {
+	request := prepare.RequestOf(ctx)
+	request.Report = func(report prepare.Report) {
 		if report.DroppedBy != "" {
 			dropped[report.DroppedBy]++
 		}
-	}})
-	if err != nil {
+	}
+	if err := p.preparer.PrepareRequest(logs, request); err != nil {
 		return logs, otlp.Answer(err)
 	}
 	for rule, events := range dropped {

@@ -23,7 +23,7 @@ func startPreparing(t *testing.T) (*server, *consumertest.LogsSink) {
 	t.Helper()
 	sink := &consumertest.LogsSink{}
 	next, err := consumer.NewLogs(func(ctx context.Context, logs plog.Logs) error {
-		if err := new(prepare.Preparer).PrepareRequest(logs, prepare.Request{Lines: prepare.LinesOf(ctx)}); err != nil {
+		if err := new(prepare.Preparer).PrepareRequest(logs, prepare.Request{Lines: prepare.RequestOf(ctx).Lines}); err != nil {
 			return otlp.Answer(err)
 		}
 		return sink.ConsumeLogs(ctx, logs)

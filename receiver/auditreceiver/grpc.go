@@ -8,7 +8,9 @@ import (
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/mem"
 
+	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/otlp"
+	"github.com/auditcol/auditcol/internal/prepare"
 )
 
 const logsService = "opentelemetry.proto.collector.logs.v1.LogsService"
@@ -33,6 +35,9 @@ func (r *auditReceiver) startGRPC(ctx context.Context, host component.Host) erro
 	}, nil)
 
 	listener, err := config.NetAddr.Listen(ctx)
+	if named := config.Auth.Get(); named != nil && err == nil {
+		err = checkListener(guardOf(host, named.AuthenticatorID), listener)
+	}
 	if err != nil {
 		return err
 	}
@@ -49,6 +54,9 @@ func (in *ingest) export(_ any, ctx context.Context, read func(any) error, inter
 		return nil, err
 	}
 	handle := func(ctx context.Context, _ any) (any, error) {
+		if err := prepare.CheckSender(auth.From(ctx)); err != nil {
+			return nil, statusOf(otlp.Answer(err)).Err()
+		}
 		if err := in.take(ctx, otlp.DecodeProto, request.buffer.ReadOnlyData()); err != nil {
 			return nil, statusOf(err).Err()
 		}

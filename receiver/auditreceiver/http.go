@@ -13,6 +13,7 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/confighttp"
 
+	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/otlp"
 )
 
@@ -50,12 +51,19 @@ func (r *auditReceiver) startHTTP(ctx context.Context, host component.Host) erro
 		}
 		refuse(w, r, code, "POST OTLP logs to /v1/logs, and plain JSON or CSV to "+eventsPath)
 	})
-	r.http, err = config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings, routes,
+	var guard auth.Guard
+	if named := config.Auth.Get(); named != nil {
+		guard = guardOf(host, named.Config.AuthenticatorID)
+	}
+	r.http, err = config.ToServer(ctx, host.GetExtensions(), r.settings.TelemetrySettings, guarded(guard, routes),
 		confighttp.WithErrorHandler(handler.refuseEarly))
 	if err != nil {
 		return err
 	}
 	listener, err := config.ToListener(ctx)
+	if err == nil {
+		err = checkListener(guard, listener)
+	}
 	if err != nil {
 		return err
 	}
@@ -117,7 +125,10 @@ func (h *httpHandler) refuseUnread(w http.ResponseWriter, r *http.Request, err e
 // Their messages may quote the request, so they are not passed on.
 func (h *httpHandler) refuseEarly(w http.ResponseWriter, r *http.Request, message string, code int) {
 	switch {
+	case message == auth.ErrUnavailable.Error():
+		writeError(w, r, otlp.Unavailable(auth.ErrUnavailable, message))
 	case code == http.StatusUnauthorized:
+		w.Header().Set("WWW-Authenticate", "Bearer")
 		refuse(w, r, code, "the request has no valid credentials")
 	case strings.Contains(message, "exceeds max request body size"), strings.Contains(message, "request body too large"):
 		h.refuseSize(w, r)

@@ -56,8 +56,11 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 // refuse answers for a request that never reached the pipeline.
 func refuse(w http.ResponseWriter, r *http.Request, code int, message string) {
 	grpcCode := codes.InvalidArgument
-	if code == http.StatusUnauthorized {
+	switch code {
+	case http.StatusUnauthorized:
 		grpcCode = codes.Unauthenticated
+	case http.StatusForbidden:
+		grpcCode = codes.PermissionDenied
 	}
 	writeStatus(w, r, code, status.New(grpcCode, message))
 }

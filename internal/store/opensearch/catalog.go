@@ -35,6 +35,7 @@ type catalog struct {
 	hasTemplate bool
 
 	noAppendOnly atomic.Bool
+	formatKnown  sync.Map // the names of the indexes that checkFormat passed
 }
 
 // knownIndexes returns the event indexes as they were at most catalogLife ago.
@@ -63,6 +64,9 @@ func (s *Store) target(ctx context.Context, partition retention.Partition, index
 		}
 	}
 	if newest.number > 0 {
+		if err := s.checkFormat(ctx, newest.name); err != nil {
+			return "", err
+		}
 		return newest.name, nil
 	}
 

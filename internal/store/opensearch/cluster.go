@@ -21,6 +21,8 @@ const (
 	maxReplyBytes = 64 << 20
 )
 
+var errReplyTooLarge = fmt.Errorf("opensearch: a reply is over %d MiB", maxReplyBytes>>20)
+
 // cluster sends each request to one node that answers. It takes the place of opensearch-go's
 // own transport, which retries on its own with a used body and hides errors in reading a reply.
 type cluster struct {
@@ -89,7 +91,7 @@ func (c *cluster) send(original *http.Request, node Node) (*http.Response, error
 	reply, err := c.client.Do(request)
 	var body []byte
 	if err == nil {
-		body, err = io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes))
+		body, err = io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes+1))
 		_ = reply.Body.Close() // All of it is read, or the error is known.
 	}
 	if err != nil {
@@ -112,6 +114,9 @@ func (c *cluster) fetch(ctx context.Context, doing string, request opensearchapi
 		return nil, fmt.Errorf("opensearch: %s: %w", doing, err)
 	}
 	body, _ := io.ReadAll(reply.Body) // send has read it into memory.
+	if len(body) > maxReplyBytes {
+		return nil, errReplyTooLarge
+	}
 	if reply.StatusCode != http.StatusOK && reply.StatusCode != http.StatusCreated {
 		return nil, readFault(doing, reply.StatusCode, body)
 	}

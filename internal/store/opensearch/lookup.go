@@ -2,7 +2,6 @@ package opensearch
 
 import (
 	"context"
-	"errors"
 	"net/http"
 	"slices"
 
@@ -71,24 +70,11 @@ func (s *Store) get(ctx context.Context, places []place, stored map[string]bool)
 }
 
 func (s *Store) search(ctx context.Context, ids []string, stored map[string]bool) error {
-	var reply struct {
-		TimedOut bool                             `json:"timed_out"`
-		Shards   *struct{ Total, Successful int } `json:"_shards"`
-		Hits     struct{ Hits []place }
-	}
-	err := s.cluster.call(ctx, "searching for earlier copies", opensearchapi.SearchRequest{
-		Index: []string{s.pattern()}, IgnoreUnavailable: new(true), AllowPartialSearchResults: new(false),
-		Body: jsonBody(object{
-			"size": 2 * len(ids), "_source": false, "track_total_hits": false, "query": object{"ids": object{"values": ids}},
-		}),
-	}, &reply)
-	switch {
-	case err != nil:
+	reply, err := s.ask(ctx, "searching for earlier copies", object{
+		"size": 2 * len(ids), "_source": false, "track_total_hits": false, "query": object{"ids": object{"values": ids}},
+	})
+	if err != nil {
 		return err
-	case reply.Shards == nil:
-		return errBadReply
-	case reply.TimedOut || reply.Shards.Successful < reply.Shards.Total:
-		return errors.New("opensearch: searching for earlier copies: some shards did not answer; check the cluster's health")
 	}
 	for _, hit := range reply.Hits.Hits {
 		stored[hit.ID] = true

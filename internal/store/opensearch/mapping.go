@@ -1,6 +1,7 @@
 package opensearch
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -15,31 +16,25 @@ func mapping() object {
 	root := object{"dynamic": false, "_meta": object{"auditcol_format": event.Format}}
 	keyword := func() object { return object{"type": "keyword", "ignore_above": maxKeywordChars} }
 	text := func() object { return object{"type": "text", "norms": false} }
-	searched := func(field object) object {
-		field["copy_to"] = event.StoredText
-		return field
-	}
 	stored := object{"type": "object", "enabled": false}
 
 	for field, name := range event.Fields {
-		switch event.Field(field) {
-		case event.Message:
-			addField(root, name.Stored, searched(text()))
-		case event.ClientAddress:
-			address := searched(keyword())
-			address["fields"] = object{"ip": object{"type": "ip", "ignore_malformed": true}}
-			addField(root, name.Stored, address)
-		case event.ActorID, event.ActorName, event.OriginalAction, event.Operation, event.Reason,
-			event.TargetType, event.TargetID, event.TargetName, event.UserAgent:
-			addField(root, name.Stored, searched(keyword()))
-		default:
-			addField(root, name.Stored, keyword())
+		definition := keyword()
+		if event.Field(field) == event.Message {
+			definition = text()
 		}
+		if event.Field(field) == event.ClientAddress {
+			definition["fields"] = object{"ip": object{"type": "ip", "ignore_malformed": true}}
+		}
+		if slices.Contains(event.Searched, event.Field(field)) {
+			definition["copy_to"] = event.StoredText
+		}
+		addField(root, name.Stored, definition)
 	}
 	changes, redactions := event.Payloads[event.Changes].Stored+".", event.Redactions.Stored+"."
 	for _, name := range []string{
-		event.StoredID, event.StoredRetention, event.Groups.Stored, event.FlagList.Stored,
-		changes + event.ChangePath, redactions + event.RedactionPath, redactions + event.RedactionRule,
+		event.StoredID, event.StoredRetention, event.StoredSentBy, event.Groups.Stored, event.FlagList.Stored,
+		event.StoredChangePath, redactions + event.RedactionPath, redactions + event.RedactionRule,
 	} {
 		addField(root, name, keyword())
 	}

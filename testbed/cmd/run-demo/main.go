@@ -1,4 +1,4 @@
-// Command run-opensearch runs a local OpenSearch and a collector with demo events, until Ctrl-C.
+// Command run-demo runs a collector with demo events, on SQLite or on a local OpenSearch, until Ctrl-C.
 package main
 
 import (
@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"strings"
 	"syscall"
 	"time"
 
@@ -25,52 +26,61 @@ import (
 )
 
 const readyText = `
-auditcol is running, and %[1]d demo events are in OpenSearch %[2]s.
+auditcol is running, and %[1]d demo events are in %[2]s.
 
 See them:
-  curl '%[3]s/_search?sort=@timestamp:desc&_source_excludes=search&filter_path=hits.hits._source&pretty'
+  bin/auditcol query
+  curl 'http://%[3]s/audit-logs'
 
 Find the failed logins, however they were spelled:
-  curl '%[3]s/_search?q=operation:LOGIN_FAILURE&_source=original_action,actor,reason&filter_path=hits.hits._source&pretty'
+  curl 'http://%[3]s/audit-logs?operationType=login_failed'
 
 Send your own with ` + "`bin/auditcol send FILE`" + `, as OTLP to http://%[4]s/v1/logs, or over gRPC to %[5]s.
-Ctrl-C stops both, and deletes what was stored.
+Ctrl-C stops it, and deletes what was stored. To keep events, run bin/auditcol itself.
 
 `
 
 func main() {
-	if len(os.Args) != 2 {
-		fmt.Fprintln(os.Stderr, "usage: run-opensearch PATH-OF-AUDITCOL")
+	if len(os.Args) != 3 || (os.Args[1] != "sqlite" && os.Args[1] != "opensearch") {
+		fmt.Fprintln(os.Stderr, "usage: run-demo sqlite|opensearch PATH-OF-AUDITCOL")
 		os.Exit(2)
 	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
-	err := run(ctx, os.Args[1])
+	err := run(ctx, os.Args[1] == "opensearch", os.Args[2])
 	interrupted := ctx.Err() != nil
 	if stop(); err != nil && !interrupted {
-		fmt.Fprintln(os.Stderr, "run-opensearch:", err)
+		fmt.Fprintln(os.Stderr, "run-demo:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, binary string) (err error) {
+func run(ctx context.Context, onOpenSearch bool, binary string) (err error) {
 	if err := checkAddresses(); err != nil {
 		return err
 	}
-	cluster, err := localcluster.Start(ctx, localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Port: 9200, Progress: os.Stdout})
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, cluster.Stop()) }()
-	// Never the user's own data folder: events that wait there are for another cluster.
+	// Never the user's own data folder, cluster or keys: demo events cannot be taken out of a trail.
 	dataDir, err := os.MkdirTemp("", "auditcol-demo-")
 	if err != nil {
 		return err
 	}
 	defer os.RemoveAll(dataDir)
-
 	cmd := exec.Command(binary)
-	cmd.Env = append(os.Environ(), "AUDITCOL_OPENSEARCH_URL="+cluster.URL, "AUDITCOL_DATA_DIR="+dataDir)
 	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+	cmd.Env = append(os.Environ(), "AUDITCOL_DATA_DIR="+dataDir, "AUDITCOL_KEYS_FILE=",
+		"AUDITCOL_OPENSEARCH_URL=", "AUDITCOL_OPENSEARCH_USERNAME=", "AUDITCOL_OPENSEARCH_PASSWORD=")
+
+	where := "SQLite"
+	var clusterExited <-chan struct{}
+	if onOpenSearch {
+		cluster, startErr := localcluster.Start(ctx, localcluster.Options{Version: os.Getenv("OPENSEARCH_VERSION"), Port: 9200, Progress: os.Stdout})
+		if startErr != nil {
+			return startErr
+		}
+		defer func() { err = errors.Join(err, cluster.Stop()) }()
+		cmd.Env = append(cmd.Env, "AUDITCOL_OPENSEARCH_URL="+cluster.URL)
+		where, clusterExited = "OpenSearch "+cluster.Version+" at "+cluster.URL, cluster.Exited()
+	}
+
 	collector, err := process.Start(cmd)
 	if err != nil {
 		return err
@@ -81,33 +91,32 @@ func run(ctx context.Context, binary string) (err error) {
 	}
 
 	otlpHTTP := setting("AUDITCOL_OTLP_HTTP")
-	indexes := cluster.URL + "/" + setting("AUDITCOL_INDEX_PREFIX") + "-events-*"
-	count, err := sendDemo(ctx, otlpHTTP, indexes)
+	count, err := sendDemo(ctx, otlpHTTP)
 	if err != nil {
 		return err
 	}
-	fmt.Printf(readyText, count, cluster.Version, indexes, otlpHTTP, setting("AUDITCOL_OTLP_GRPC"))
+	fmt.Printf(readyText, count, where, setting("AUDITCOL_API"), otlpHTTP, setting("AUDITCOL_OTLP_GRPC"))
 
 	select {
 	case <-ctx.Done():
 		return nil
 	case <-collector.Exited():
 		return errors.New("the collector ended")
-	case <-cluster.Exited():
+	case <-clusterExited:
 		return errors.New("OpenSearch ended")
 	}
 }
 
 var defaults = map[string]string{
 	"AUDITCOL_OTLP_GRPC": "localhost:4317", "AUDITCOL_OTLP_HTTP": "localhost:4318",
-	"AUDITCOL_METRICS": "localhost:8888", "AUDITCOL_HEALTH": "localhost:13133", "AUDITCOL_INDEX_PREFIX": "audit",
+	"AUDITCOL_METRICS": "localhost:8888", "AUDITCOL_HEALTH": "localhost:13133", "AUDITCOL_API": "localhost:8080",
 }
 
 func setting(name string) string { return cmp.Or(os.Getenv(name), defaults[name]) }
 
 // checkAddresses comes first, or the demo events would go to whatever else listens there.
 func checkAddresses() error {
-	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
+	for _, name := range []string{"AUDITCOL_OTLP_GRPC", "AUDITCOL_OTLP_HTTP", "AUDITCOL_API", "AUDITCOL_METRICS", "AUDITCOL_HEALTH"} {
 		listener, err := net.Listen("tcp", setting(name))
 		if err == nil {
 			err = listener.Close()
@@ -120,7 +129,7 @@ func checkAddresses() error {
 }
 
 // sendDemo sends the demo events, and waits until a search finds them.
-func sendDemo(ctx context.Context, otlpHTTP, indexes string) (int, error) {
+func sendDemo(ctx context.Context, otlpHTTP string) (int, error) {
 	logs, err := demo.Logs(time.Now())
 	if err != nil {
 		return 0, err
@@ -131,20 +140,20 @@ func sendDemo(ctx context.Context, otlpHTTP, indexes string) (int, error) {
 	}
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	if _, err := post(ctx, "http://"+otlpHTTP+"/v1/logs", body); err != nil {
+	if _, err := call(ctx, http.MethodPost, "http://"+otlpHTTP+"/v1/logs", body); err != nil {
 		return 0, fmt.Errorf("sending the demo events: %w", err)
 	}
-	want := fmt.Sprintf(`{"count":%d}`, logs.LogRecordCount())
+	want := fmt.Sprintf(`{"total":%d,`, logs.LogRecordCount())
 	for retry.Sleep(ctx, 200*time.Millisecond) {
-		if got, _ := post(ctx, indexes+"/_count?filter_path=count&q=service:demo", nil); got == want {
+		if got, _ := call(ctx, http.MethodGet, "http://"+setting("AUDITCOL_API")+"/audit-logs?limit=1", nil); strings.HasPrefix(got, want) {
 			return logs.LogRecordCount(), nil
 		}
 	}
-	return 0, errors.New("the demo events did not reach OpenSearch; the collector's log above says why")
+	return 0, errors.New("the demo events did not reach the store; the collector's log above says why")
 }
 
-func post(ctx context.Context, url string, body []byte) (string, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body))
+func call(ctx context.Context, method, url string, body []byte) (string, error) {
+	request, err := http.NewRequestWithContext(ctx, method, url, bytes.NewReader(body))
 	if err != nil {
 		return "", err
 	}

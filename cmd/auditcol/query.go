@@ -1,0 +1,128 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"net/url"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/auditcol/auditcol/internal/api"
+	"github.com/auditcol/auditcol/internal/apiclient"
+	"github.com/auditcol/auditcol/internal/tree"
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+// maxCellBytes bounds a cell of the table.
+const maxCellBytes = 48
+
+type queryFlags struct {
+	server, output string
+	limit          int
+	follow         bool
+}
+
+func newQueryCommand() *cobra.Command {
+	var q queryFlags
+	command := &cobra.Command{
+		Use:   "query [WORD...]",
+		Short: "Finds events in a running collector's store",
+		Long: `Finds events in a running collector's store, newest first: as a table on a terminal, else as NDJSON.
+
+The filters are those of the API, and may be spelled as there too (--userId). Words are searched
+for as with --q. AUDITCOL_KEY, if set, is sent as a bearer token.`,
+		Example: "  auditcol query --operation-type login_failed --from-date 2026-04-03\n  auditcol query --tenant-id acme --follow",
+		RunE:    q.run,
+	}
+	flags := command.Flags()
+	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
+		return pflag.NormalizedName(strings.Join(words.Split(name), "-"))
+	})
+	flags.SortFlags = false
+	for _, filter := range api.Filters {
+		flags.StringArray(filter.Name, nil, filter.Meaning)
+	}
+	flags.IntVar(&q.limit, "limit", 50, "how many events to print; 0 for all")
+	flags.BoolVarP(&q.follow, "follow", "f", false, "print oldest first, and go on printing events as they arrive")
+	flags.StringVarP(&q.output, "output", "o", "", "table or ndjson (default: by where it goes)")
+	flags.StringVar(&q.server, "server", "", "the API's address (default: AUDITCOL_API, or localhost:8080)")
+	return command
+}
+
+func (q *queryFlags) run(command *cobra.Command, args []string) error {
+	filters := url.Values{}
+	for _, filter := range api.Filters {
+		if flag := command.Flags().Lookup(filter.Name); flag.Changed { // The API judges empty and repeated ones.
+			filters[filter.Name] = flag.Value.(pflag.SliceValue).GetSlice()
+		}
+	}
+	if len(args) > 0 {
+		filters.Set("q", strings.Join(append(filters["q"], args...), " "))
+	}
+	if q.limit < 0 {
+		return errors.New("--limit must be 0 or more")
+	}
+	show, err := printer(command.OutOrStdout(), q.output)
+	if err != nil {
+		return err
+	}
+	address, err := collectorAddress(q.server, "AUDITCOL_API")
+	if err != nil {
+		return err
+	}
+	client, err := apiclient.New(address, os.Getenv("AUDITCOL_KEY"))
+	if err != nil {
+		return err
+	}
+	defer client.Close()
+
+	ctx, stop := signal.NotifyContext(command.Context(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	note := func(text string) { fmt.Fprintln(command.ErrOrStderr(), text) }
+	if q.follow {
+		return client.Follow(ctx, filters, q.limit, show, note)
+	}
+	total, err := client.List(ctx, filters, q.limit, show)
+	if err == nil && q.limit > 0 && total > int64(q.limit) {
+		note(fmt.Sprintf("These are the newest %d of %d events; --limit 0 prints all.", q.limit, total))
+	}
+	return err
+}
+
+func printer(out io.Writer, output string) (func([]apiclient.Event) error, error) {
+	switch {
+	case output == "ndjson" || (output == "" && !isTerminal(out)):
+		return func(events []apiclient.Event) (err error) {
+			for i := 0; i < len(events) && err == nil; i++ {
+				_, err = out.Write(append(events[i].JSON, '\n'))
+			}
+			return err
+		}, nil
+	case output != "" && output != "table":
+		return nil, errors.New("--output must be table or ndjson")
+	}
+	rows := newTable(out, "TIME (UTC)", "TENANT", "ACTOR", "OPERATION", "TARGET", "STATUS")
+	return func(events []apiclient.Event) error {
+		for _, e := range events {
+			target := strings.TrimSpace(e.ResourceType + " " + cmp.Or(e.ResourceName, e.ResourceID))
+			rows.add(e.OccurredAt.UTC().Format(time.DateTime), short(e.TenantID), short(cmp.Or(e.Username, e.UserID, "("+e.ActorType+")")),
+				short(e.OperationType), short(target), e.Status)
+		}
+		return rows.flush()
+	}, nil
+}
+
+func short(text string) string {
+	if len(text) <= maxCellBytes {
+		return text
+	}
+	return tree.Clip(text, maxCellBytes-1) + "…"
+}

@@ -1,0 +1,136 @@
+package authextension
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net"
+	"net/url"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/extension/extensionauth"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/keys"
+	"github.com/auditcol/auditcol/internal/otlp"
+)
+
+type guard struct {
+	config *Config
+	logger *zap.Logger
+	ring   keys.Ring
+	tokens *tokens
+	// warned is when a failure to check credentials was last logged, in Unix time.
+	warned atomic.Int64
+}
+
+var (
+	_ auth.Guard           = (*guard)(nil)
+	_ extensionauth.Server = (*guard)(nil)
+)
+
+func (g *guard) isOpen() bool { return g.config.KeysFile == "" && !g.config.OIDC.HasValue() }
+
+func (g *guard) Start(ctx context.Context, _ component.Host) (err error) {
+	if g.isOpen() {
+		g.logger.Info("No keys file is set: every caller may send and read all events", zap.Bool("loopback_only", !g.config.AllowOpenNetwork))
+	}
+	if path := g.config.KeysFile; path != "" {
+		if _, err := keys.Read(path); errors.Is(err, fs.ErrNotExist) {
+			g.logger.Warn("The keys file does not exist; every key is refused until `auditcol keys add` makes it", zap.String("file", path))
+		} else if err != nil {
+			return fmt.Errorf("keys_file (AUDITCOL_KEYS_FILE): %w", err)
+		}
+	}
+	if config := g.config.OIDC.Get(); config != nil {
+		g.tokens, err = newTokens(ctx, config)
+	}
+	return err
+}
+
+func (g *guard) Shutdown(context.Context) error {
+	if g.tokens != nil {
+		g.tokens.client.CloseIdleConnections()
+	}
+	return nil
+}
+
+func (g *guard) Authenticate(ctx context.Context, headers map[string][]string) (context.Context, error) {
+	if g.isOpen() {
+		return auth.With(ctx, auth.Anyone), nil
+	}
+	var caller auth.Caller
+	var found bool
+	var err error
+	switch credential := bearer(headers); {
+	case g.tokens != nil && strings.Count(credential, ".") == 2:
+		caller, found, err = g.tokens.find(ctx, credential)
+	case g.config.KeysFile != "" && credential != "":
+		caller, found, err = g.ring.Find(credential)
+	}
+	switch {
+	case err != nil:
+		if now := time.Now().Unix(); now-g.warned.Load() >= 60 {
+			g.warned.Store(now)
+			g.logger.Warn("Credentials cannot be checked; callers are told to try again", zap.Error(err))
+		}
+		// A sender that heard "unauthenticated" would drop its events.
+		return ctx, otlp.Unavailable(auth.ErrUnavailable, auth.ErrUnavailable.Error())
+	case !found:
+		return ctx, auth.ErrNoCredentials
+	}
+	return auth.With(ctx, caller), nil
+}
+
+// bearer reads the header as HTTP and as gRPC spell it.
+func bearer(headers map[string][]string) string {
+	values := headers["Authorization"]
+	if len(values) == 0 {
+		values = headers["authorization"]
+	}
+	if len(values) != 1 {
+		return ""
+	}
+	scheme, credential, _ := strings.Cut(values[0], " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return ""
+	}
+	return strings.TrimSpace(credential)
+}
+
+func (g *guard) CheckListener(address string) error {
+	if !g.isOpen() || g.config.AllowOpenNetwork || isLoopback(address) {
+		return nil
+	}
+	return fmt.Errorf("anyone who can reach %s could send and read events; set AUDITCOL_KEYS_FILE (keys_file), "+
+		"listen on localhost, or allow it with AUDITCOL_ALLOW_OPEN_NETWORK=true (allow_open_network)", address)
+}
+
+// CheckRequest matters only with no credentials: a browser adds no bearer token by itself. A page
+// can reach loopback under its own site's name, by DNS, or else sends its Origin.
+func (g *guard) CheckRequest(host, origin string) error {
+	if !g.isOpen() {
+		return nil
+	}
+	if !g.config.AllowOpenNetwork && !isLoopback(host) {
+		return errors.New("with no keys file, the Host header must be localhost or a loopback address")
+	}
+	if from, err := url.Parse(origin); origin != "" && (err != nil || !strings.EqualFold(from.Host, host)) {
+		return errors.New("with no keys file, a request whose Origin is another site is refused")
+	}
+	return nil
+}
+
+// isLoopback takes a host, with a port or not.
+func isLoopback(address string) bool {
+	host, _, err := net.SplitHostPort(address)
+	if err != nil {
+		host = strings.Trim(address, "[]")
+	}
+	return strings.EqualFold(host, "localhost") || net.ParseIP(host).IsLoopback()
+}

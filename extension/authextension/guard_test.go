@@ -1,0 +1,129 @@
+package authextension
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"encoding/json"
+	"maps"
+	"net/http"
+	"net/http/httptest"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.opentelemetry.io/collector/component/componenttest"
+	"go.opentelemetry.io/collector/confmap"
+	"go.opentelemetry.io/collector/extension/extensiontest"
+
+	"github.com/auditcol/auditcol/internal/auth"
+)
+
+type object = map[string]any
+
+func load(t *testing.T, settings object) *Config {
+	t.Helper()
+	config := createDefaultConfig().(*Config)
+	require.NoError(t, confmap.NewFromStringMap(settings).Unmarshal(config))
+	return config
+}
+
+func start(t *testing.T, settings object) *guard {
+	t.Helper()
+	made, err := create(t.Context(), extensiontest.NewNopSettings(NewFactory().Type()), load(t, settings))
+	require.NoError(t, err)
+	require.NoError(t, made.Start(t.Context(), componenttest.NewNopHost()))
+	t.Cleanup(func() { assert.NoError(t, made.Shutdown(t.Context())) })
+	return made.(*guard)
+}
+
+func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	require.NoError(t, err)
+	stranger, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	require.NoError(t, err)
+	var down atomic.Value
+	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if down.Load() == r.URL.Path {
+			w.WriteHeader(http.StatusBadGateway)
+		}
+		assert.NoError(t, json.NewEncoder(w).Encode(object{
+			"issuer": "http://" + r.Host, "jwks_uri": "http://" + r.Host + "/keys", "id_token_signing_alg_values_supported": []string{"ES256"},
+			"keys": []jose.JSONWebKey{{Key: key.Public()}},
+		}))
+	}))
+	defer provider.Close()
+	g := start(t, object{"oidc": object{
+		"issuer_url": provider.URL, "audience": "auditcol", "claims": object{"role": "realm.roles", "tenant": "https://example.com/tenant"},
+		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}},
+	}})
+	call := func(signedBy *ecdsa.PrivateKey, changed object) (*auth.Caller, error) {
+		claims := object{
+			"iss": provider.URL, "aud": "auditcol", "sub": "u-1", "exp": time.Now().Add(time.Hour).Unix(),
+			"realm": object{"roles": []string{"staff", "leads", "super_admin"}}, "https://example.com/tenant": 42, "groups": []string{"g"},
+		}
+		maps.Copy(claims, changed)
+		signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.ES256, Key: signedBy}, nil)
+		require.NoError(t, err)
+		token, err := jwt.Signed(signer).Claims(claims).Serialize()
+		require.NoError(t, err)
+		ctx, err := g.Authenticate(t.Context(), map[string][]string{"authorization": {"bearer " + token}})
+		return auth.From(ctx), err
+	}
+
+	for _, path := range []string{"/.well-known/openid-configuration", "/keys"} {
+		down.Store(path)
+		_, err = call(key, nil)
+		require.ErrorIs(t, err, auth.ErrUnavailable, path)
+	}
+	down.Store("")
+	caller, err := call(key, nil)
+	require.NoError(t, err)
+	assert.Equal(t, &auth.Caller{Name: "oidc:u-1", Role: auth.Manager, Tenant: "42", User: "u-1", Groups: []string{"g"}}, caller)
+
+	for _, changed := range []object{{"realm": nil}, {"https://example.com/tenant": []string{"a", "b"}}} {
+		caller, err = call(key, changed)
+		require.NoError(t, err)
+		assert.Empty(t, caller.Role)
+	}
+	for _, changed := range []object{{"aud": "other"}, {"iss": "https://example.com"}, {"exp": 1}} {
+		_, err = call(key, changed)
+		require.ErrorIs(t, err, auth.ErrNoCredentials, changed)
+	}
+	_, err = call(stranger, nil)
+	require.ErrorIs(t, err, auth.ErrNoCredentials)
+	_, err = g.Authenticate(t.Context(), nil)
+	require.ErrorIs(t, err, auth.ErrNoCredentials)
+}
+
+func TestWithNoKeysOnlyLoopbackAndItsOwnPagesAreServed(t *testing.T) {
+	open, allowed, keyed := start(t, nil), start(t, object{"allow_open_network": true}), start(t, object{"keys_file": t.TempDir() + "/keys"})
+	for address, isLocal := range map[string]bool{
+		"127.0.0.1:80": true, "[::1]:80": true, "[::1]": true, "LOCALHOST": true,
+		"[::]:80": false, "0.0.0.0:80": false, "192.0.2.1:80": false, "localhost.example.com:80": false, "": false,
+	} {
+		assert.Equal(t, isLocal, open.CheckListener(address) == nil, address)
+		assert.Equal(t, isLocal, open.CheckRequest(address, "") == nil, address)
+		require.NoError(t, allowed.CheckListener(address))
+		require.NoError(t, allowed.CheckRequest(address, ""))
+		require.NoError(t, keyed.CheckListener(address))
+	}
+	for origin, isOwn := range map[string]bool{"http://localhost:80": true, "http://localhost:81": false, "https://example.com": false, "null": false} {
+		assert.Equal(t, isOwn, open.CheckRequest("localhost:80", origin) == nil, origin)
+		assert.Equal(t, isOwn, allowed.CheckRequest("localhost:80", origin) == nil, origin)
+	}
+}
+
+func TestBadConfigNamesItsKey(t *testing.T) {
+	for want, oidc := range map[string]object{
+		"issuer_url":  {"issuer_url": "http://example.com", "audience": "a"},
+		"audience":    {"issuer_url": "https://example.com"},
+		"roles::root": {"issuer_url": "https://example.com", "audience": "a", "roles": object{"root": []string{"a"}}},
+	} {
+		require.ErrorContains(t, confmap.Validate(load(t, object{"oidc": oidc})), want)
+	}
+}

@@ -1,0 +1,98 @@
+package api
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/store"
+)
+
+// How many of the most frequent values of a field are listed.
+const (
+	metadataValues = 5000
+	statsValues    = 100
+)
+
+var intervals = map[string]time.Duration{"hour": time.Hour, "day": 24 * time.Hour}
+
+// statsFields are the members of the statistics that count by a field.
+var statsFields = map[string]event.Field{
+	"byOperationType": event.Operation, "byOperationCategory": event.Category, "byAction": event.Action, "byStatus": event.Outcome,
+	"byResourceType": event.TargetType, "byUserId": event.ActorID, "byTenantId": event.Tenant,
+}
+
+type valueCount struct {
+	Value string `json:"value"`
+	Count int64  `json:"count"`
+}
+
+func (c *call) countBy(ctx context.Context, q store.Query, limit int, field event.Field) ([]valueCount, error) {
+	found, err := c.view.Tally(ctx, q, limit, stored(field))
+	counts := make([]valueCount, len(found))
+	for i, count := range found {
+		if counts[i] = (valueCount{count.Values[0], count.Events}); field == event.Outcome {
+			counts[i].Value = strings.ToUpper(counts[i].Value)
+		}
+	}
+	return counts, err
+}
+
+func (*api) stats(ctx context.Context, c *call) error {
+	q, err := c.query()
+	if err != nil {
+		return err
+	}
+	interval := cmp.Or(c.params["interval"], "day")
+	if intervals[interval] == 0 {
+		return badParameter("interval", "must be hour or day")
+	}
+	periods, err := c.view.Timeline(ctx, q, intervals[interval])
+	if err != nil {
+		return err
+	}
+	total, overTime := int64(0), make([]valueCount, len(periods))
+	for i, period := range periods {
+		total, overTime[i] = total+period.Events, valueCount{period.Start.Format(time.RFC3339), period.Events}
+	}
+	answer := map[string]any{"total": total, "interval": interval, "overTime": overTime}
+	for name, field := range statsFields {
+		if answer[name], err = c.countBy(ctx, q, statsValues, field); err != nil {
+			return err
+		}
+	}
+	return c.reply(answer)
+}
+
+func (*api) metadata(ctx context.Context, c *call) error {
+	q, err := c.query()
+	if err != nil {
+		return err
+	}
+	pairs, err := c.view.Tally(ctx, q, metadataValues, stored(event.Operation), stored(event.Category))
+	if err != nil {
+		return err
+	}
+	slices.SortFunc(pairs, func(x, y store.Count) int { return slices.Compare(x.Values, y.Values) })
+	operations := make([]map[string]string, len(pairs))
+	for i, pair := range pairs {
+		operations[i] = map[string]string{"code": pair.Values[0], "category": pair.Values[1]}
+	}
+	answer := map[string]any{"operationTypes": operations}
+	for name, field := range map[string]event.Field{"categories": event.Category, "resourceTypes": event.TargetType, "statuses": event.Outcome} {
+		counts, err := c.countBy(ctx, q, metadataValues, field)
+		if err != nil {
+			return err
+		}
+		values := make([]string, len(counts))
+		for i, count := range counts {
+			values[i] = count.Value
+		}
+		slices.Sort(values)
+		answer[name] = values
+	}
+	return c.reply(answer)
+}

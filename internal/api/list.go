@@ -1,0 +1,47 @@
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+func (*api) list(ctx context.Context, c *call) error {
+	answer, hits, err := c.page(ctx, false)
+	if err != nil {
+		return err
+	}
+	var arena tree.Arena
+	for _, hit := range hits {
+		arena.Reset()
+		it, err := readItem(&arena, hit)
+		if err != nil {
+			return err
+		}
+		answer.Data = append(answer.Data, it.appendJSON(nil))
+	}
+	return c.reply(answer)
+}
+
+// one gives the same answer for an event that does not exist and for one that the caller may not see.
+func (*api) one(ctx context.Context, c *call) error {
+	var result store.Result
+	var err error
+	if id := c.r.PathValue("id"); validID.MatchString(id) {
+		if result, err = c.view.Search(ctx, store.Query{}.With(event.StoredID, id), store.Page{Limit: 1}); err != nil {
+			return err
+		}
+	}
+	if len(result.Hits) == 0 {
+		return &Problem{Status: http.StatusNotFound, Parameter: "id", Detail: "no event that you may see has this id; for a sender's own id, use /audit-logs?recordId="}
+	}
+	it, err := readItem(new(tree.Arena), result.Hits[0])
+	if err != nil {
+		return err
+	}
+	return c.reply(json.RawMessage(it.appendJSON(nil)))
+}

@@ -1,0 +1,263 @@
+openapi: 3.1.0
+info:
+  title: auditcol query API
+  version: "1"
+  description: >-
+    Every answer holds only events that the caller may see, and has the header X-Request-Id.
+    A parameter that is unknown, empty or repeated is refused.
+security:
+  - bearer: []
+  - {}
+paths:
+  /audit-logs:
+    get:
+      operationId: listEvents
+      summary: Events, newest first
+      parameters:
+        - $ref: "#/components/parameters/username"
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/tenantId"
+        - $ref: "#/components/parameters/groupId"
+        - $ref: "#/components/parameters/operationType"
+        - $ref: "#/components/parameters/operationCategory"
+        - $ref: "#/components/parameters/action"
+        - $ref: "#/components/parameters/resourceType"
+        - $ref: "#/components/parameters/resourceId"
+        - $ref: "#/components/parameters/resourceName"
+        - $ref: "#/components/parameters/status"
+        - $ref: "#/components/parameters/requestId"
+        - $ref: "#/components/parameters/recordId"
+        - $ref: "#/components/parameters/ipAddress"
+        - $ref: "#/components/parameters/changed"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/fromDate"
+        - $ref: "#/components/parameters/toDate"
+        - $ref: "#/components/parameters/createdFrom"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Page"}
+        default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/{id}:
+    get:
+      operationId: getEvent
+      summary: One event
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Event"}
+        default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/metadata:
+    get:
+      operationId: getMetadata
+      summary: The values that events have
+      parameters:
+        - $ref: "#/components/parameters/tenantId"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Metadata"}
+        default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/history:
+    get:
+      operationId: getHistory
+      summary: One thing's events, oldest first, with what changed at each
+      parameters:
+        - {name: resourceType, in: query, required: true, schema: {type: string}, description: The thing's type.}
+        - {name: resourceId, in: query, required: true, schema: {type: string}, description: The thing's id.}
+        - $ref: "#/components/parameters/tenantId"
+        - $ref: "#/components/parameters/limit"
+        - $ref: "#/components/parameters/offset"
+        - $ref: "#/components/parameters/cursor"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Page"}
+        default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/export:
+    get:
+      operationId: exportEvents
+      summary: Every match, streamed. The connection breaks if it cannot be finished
+      parameters:
+        - {name: format, in: query, schema: {enum: [csv, json, ndjson], default: csv}}
+        - $ref: "#/components/parameters/username"
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/tenantId"
+        - $ref: "#/components/parameters/groupId"
+        - $ref: "#/components/parameters/operationType"
+        - $ref: "#/components/parameters/operationCategory"
+        - $ref: "#/components/parameters/action"
+        - $ref: "#/components/parameters/resourceType"
+        - $ref: "#/components/parameters/resourceId"
+        - $ref: "#/components/parameters/resourceName"
+        - $ref: "#/components/parameters/status"
+        - $ref: "#/components/parameters/requestId"
+        - $ref: "#/components/parameters/recordId"
+        - $ref: "#/components/parameters/ipAddress"
+        - $ref: "#/components/parameters/changed"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/fromDate"
+        - $ref: "#/components/parameters/toDate"
+        - $ref: "#/components/parameters/createdFrom"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            text/csv: {}
+            application/x-ndjson: {}
+            application/json:
+              schema: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/stats:
+    get:
+      operationId: getStats
+      summary: Counts over time and by field
+      parameters:
+        - {name: interval, in: query, schema: {enum: [hour, day], default: day}}
+        - $ref: "#/components/parameters/username"
+        - $ref: "#/components/parameters/userId"
+        - $ref: "#/components/parameters/tenantId"
+        - $ref: "#/components/parameters/groupId"
+        - $ref: "#/components/parameters/operationType"
+        - $ref: "#/components/parameters/operationCategory"
+        - $ref: "#/components/parameters/action"
+        - $ref: "#/components/parameters/resourceType"
+        - $ref: "#/components/parameters/resourceId"
+        - $ref: "#/components/parameters/resourceName"
+        - $ref: "#/components/parameters/status"
+        - $ref: "#/components/parameters/requestId"
+        - $ref: "#/components/parameters/recordId"
+        - $ref: "#/components/parameters/ipAddress"
+        - $ref: "#/components/parameters/changed"
+        - $ref: "#/components/parameters/q"
+        - $ref: "#/components/parameters/fromDate"
+        - $ref: "#/components/parameters/toDate"
+        - $ref: "#/components/parameters/createdFrom"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Stats"}
+        default: {$ref: "#/components/responses/Problem"}
+components:
+  securitySchemes:
+    bearer: {type: http, scheme: bearer, description: An API key or an OIDC token.}
+  parameters:
+    username: {name: username, in: query, schema: {type: string}, description: "The actor's name."}
+    userId: {name: userId, in: query, schema: {type: string}, description: "The actor's id."}
+    tenantId: {name: tenantId, in: query, schema: {type: string}, description: "The tenant."}
+    groupId: {name: groupId, in: query, schema: {type: string}, description: "One of the groups."}
+    operationType: {name: operationType, in: query, schema: {type: string}, description: "The operation, in any spelling."}
+    operationCategory: {name: operationCategory, in: query, schema: {type: string}, description: "The category, in any letter style."}
+    action: {name: action, in: query, schema: {type: string}, description: "The verb, in any spelling."}
+    resourceType: {name: resourceType, in: query, schema: {type: string}, description: "The target's type, in any letter style."}
+    resourceId: {name: resourceId, in: query, schema: {type: string}, description: "The target's id."}
+    resourceName: {name: resourceName, in: query, schema: {type: string}, description: "The target's name."}
+    status: {name: status, in: query, schema: {type: string}, description: "The outcome, in any spelling."}
+    requestId: {name: requestId, in: query, schema: {type: string}, description: "The request's id."}
+    recordId: {name: recordId, in: query, schema: {type: string}, description: "The sender's id of the event."}
+    ipAddress: {name: ipAddress, in: query, schema: {type: string}, description: "The client's address."}
+    changed: {name: changed, in: query, schema: {type: string}, description: "A path that changed."}
+    q: {name: q, in: query, schema: {type: string}, description: "Words that the event has, payload included."}
+    fromDate: {name: fromDate, in: query, schema: {type: string}, description: "The first day, as YYYY-MM-DD in UTC, or an RFC 3339 time."}
+    toDate: {name: toDate, in: query, schema: {type: string}, description: "The last day or time, which is included."}
+    createdFrom: {name: createdFrom, in: query, schema: {type: string}, description: "The first day or time at which it arrived."}
+    limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 1000, default: 50}}
+    offset: {name: offset, in: query, schema: {type: integer, minimum: 0}, description: "With limit, at most 10,000."}
+    cursor: {name: cursor, in: query, schema: {type: string}, description: "The nextCursor of the page before, with the same filters."}
+  responses:
+    Problem:
+      description: 400 a bad parameter, 401 no valid credentials, 403 the wrong role, 404 no such event, 503 the store is down.
+      content:
+        application/problem+json:
+          schema: {$ref: "#/components/schemas/Problem"}
+  schemas:
+    Event:
+      type: object
+      properties:
+        id: {type: string}
+        occurredAt: {type: string, format: date-time}
+        recordId: {type: [string, "null"]}
+        tenantId: {type: [string, "null"]}
+        groupIds: {type: [array, "null"], items: {type: string}}
+        userId: {type: [string, "null"]}
+        username: {type: [string, "null"]}
+        actorType: {type: [string, "null"]}
+        action: {type: [string, "null"]}
+        operationType: {type: [string, "null"]}
+        operationCategory: {type: [string, "null"]}
+        originalAction: {type: [string, "null"]}
+        resourceType: {type: [string, "null"]}
+        resourceId: {type: [string, "null"]}
+        resourceName: {type: [string, "null"]}
+        ipAddress: {type: [string, "null"]}
+        userAgent: {type: [string, "null"]}
+        status: {type: string, enum: [SUCCESS, FAILURE, ERROR, UNKNOWN]}
+        failureReason: {type: [string, "null"]}
+        message: {type: [string, "null"]}
+        details: {description: Any JSON value.}
+        oldData: {description: Any JSON value.}
+        newData: {description: Any JSON value.}
+        changes: {type: [array, "null"], items: {type: object, properties: {path: {type: string}, before: {}, after: {}}}}
+        redactions: {type: [array, "null"], items: {type: object, properties: {path: {type: string}, rule: {type: string}}}}
+        flags: {type: [array, "null"], items: {type: string}}
+        requestId: {type: [string, "null"]}
+        traceId: {type: [string, "null"]}
+        service: {type: [string, "null"]}
+        sentBy: {type: [string, "null"], description: The name of the key that sent it.}
+        createdAt: {type: string, format: date-time, description: When it arrived.}
+    Page:
+      type: object
+      properties:
+        total: {type: integer, description: The matches when the first page was read.}
+        limit: {type: integer}
+        offset: {type: integer}
+        hasMore: {type: boolean}
+        nextCursor: {type: [string, "null"]}
+        data: {type: array, items: {$ref: "#/components/schemas/Event"}}
+    Metadata:
+      type: object
+      properties:
+        categories: {type: array, items: {type: string}}
+        operationTypes: {type: array, items: {type: object, properties: {code: {type: string}, category: {type: string}}}}
+        resourceTypes: {type: array, items: {type: string}}
+        statuses: {type: array, items: {type: string}}
+    Stats:
+      type: object
+      properties:
+        total: {type: integer}
+        interval: {type: string}
+        overTime: {$ref: "#/components/schemas/Counts", description: "By the start of each interval that has events, oldest first."}
+        byOperationType: {$ref: "#/components/schemas/Counts"}
+        byOperationCategory: {$ref: "#/components/schemas/Counts"}
+        byAction: {$ref: "#/components/schemas/Counts"}
+        byStatus: {$ref: "#/components/schemas/Counts"}
+        byResourceType: {$ref: "#/components/schemas/Counts"}
+        byUserId: {$ref: "#/components/schemas/Counts"}
+        byTenantId: {$ref: "#/components/schemas/Counts"}
+    Counts:
+      type: array
+      items: {type: object, properties: {value: {type: string}, count: {type: integer}}}
+    Problem:
+      type: object
+      properties:
+        type: {type: string}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        parameter: {type: string, description: "The parameter at fault, if any."}
+        requestId: {type: string}

@@ -1,0 +1,84 @@
+package api
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/store/storetest"
+)
+
+// Every event is about one thing, and has its mark in all that any route tells of it.
+func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
+	owners := [][4]string{
+		{"ALPHA", "t1", "g1", "u1"},
+		{"BRAVO", "t1", "g1", "u2"},
+		{"CHARLIE", "t1", "g2", "u1"},
+		{"DELTA", "t1", "", ""},
+		{"ECHO", "t2", "g1", "u1"},
+		{"FOXTROT", "", "g1", "u1"},
+		{"GOLF", "t1", "g1", "u1"},
+	}
+	var events []string
+	for i, o := range owners {
+		events = append(events, fmt.Sprintf(`{"audit.action":"%[1]s.updated","audit.tenant.id":%[2]q,"audit.group.id":%[3]q,"audit.actor.id":%[4]q,
+			"audit.target.type":"doc","audit.target.id":"1","audit.after":{"by":%[1]q},"audit.timestamp":%[5]d}`, o[0], o[1], o[2], o[3], 1790000000+i))
+	}
+	docs := storetest.Documents(t, "production", time.Now(), events...)
+	s := newServer(t, "admin", "manager", "member")
+	s.subject.Put(t, docs)
+
+	sees := map[string]string{
+		"root": "ALPHA BRAVO CHARLIE DELTA ECHO FOXTROT GOLF", "admin": "ALPHA BRAVO CHARLIE DELTA GOLF",
+		"manager": "ALPHA BRAVO GOLF", "member": "ALPHA CHARLIE GOLF", "groupless": "",
+	}
+	refused := map[string]int{"ingest": 403, "no tenant": 403, "no role": 403, "": 401, "wrong": 401}
+	for _, route := range routes {
+		base := route.path + "?"
+		if strings.HasSuffix(route.path, "history") {
+			base += "resourceType=doc&resourceId=1&"
+		}
+		targets := []string{base}
+		// No filter widens the scope, and no page's look back leaves it.
+		for _, parameter := range []string{"tenantId=t2", "groupId=g2", "userId=u2", "q=ECHO", "offset=2", "format=json"} {
+			if name, _, _ := strings.Cut(parameter, "="); slices.Contains(route.parameters, name) {
+				targets = append(targets, base+parameter)
+			}
+		}
+		if strings.HasSuffix(route.path, "{id}") {
+			targets = nil
+			for _, doc := range docs {
+				targets = append(targets, "/audit-logs/"+doc.ID.String())
+			}
+		}
+		for caller, want := range sees {
+			var shown strings.Builder
+			for _, target := range targets {
+				code, body := s.call(caller, target)
+				require.True(t, code == http.StatusOK || (code == http.StatusNotFound && route.parameters == nil), "%s: %s", target, body)
+				shown.WriteString(body)
+			}
+			for _, o := range owners {
+				assert.Equal(t, strings.Contains(want, o[0]), strings.Contains(shown.String(), o[0]), "%s, %s, %s", route.path, caller, o[0])
+			}
+		}
+		for caller, want := range refused {
+			code, _ := s.call(caller, targets[0])
+			assert.Equal(t, want, code, "%s, %s", route.path, caller)
+		}
+	}
+}
+
+func TestOnlyASuperAdminExportsUnlessConfigGrantsIt(t *testing.T) {
+	s := newServer(t)
+	for caller, want := range map[string]int{"root": 200, "admin": 403, "manager": 403, "member": 403} {
+		code, _ := s.call(caller, "/audit-logs/export")
+		assert.Equal(t, want, code, caller)
+	}
+}

@@ -1,0 +1,111 @@
+// Package apiclient reads events from a collector's query API.
+package apiclient
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/api"
+)
+
+// Client reads from one collector.
+type Client struct {
+	url    *url.URL
+	token  string
+	client http.Client
+	// clock is the collector's time at its last answer.
+	clock time.Time
+}
+
+// Event is an event as the API wrote it, with the members that a table shows.
+type Event struct {
+	JSON                                                          json.RawMessage `json:"-"`
+	ID, TenantID, UserID, Username, ActorType                     string
+	OperationType, ResourceType, ResourceID, ResourceName, Status string
+	OccurredAt, CreatedAt                                         time.Time
+}
+
+// New returns a client that sends the token, if there is one.
+func New(address, token string) (*Client, error) {
+	parsed, err := url.Parse(address)
+	if err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Host == "" {
+		return nil, errors.New("the API's address must be such as localhost:8080 or https://audit.example.com")
+	}
+	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), "/audit-logs") + "/audit-logs"
+	return &Client{url: parsed, token: token, client: http.Client{
+		Timeout: 2 * time.Minute,
+		// A redirect could take the token elsewhere.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}, nil
+}
+
+// Close closes its connections.
+func (c *Client) Close() { c.client.CloseIdleConnections() }
+
+// List gives use the newest matches, page by page: limit of them, or with 0 all. It returns how many match.
+func (c *Client) List(ctx context.Context, filters url.Values, limit int, use func([]Event) error) (total int64, err error) {
+	parameters := maps.Clone(filters)
+	for left := limit; ; {
+		size := api.MaxLimit
+		if limit > 0 {
+			size = min(size, left)
+		}
+		parameters.Set("limit", strconv.Itoa(size))
+		page, err := c.get(ctx, parameters)
+		events := make([]Event, len(page.Data))
+		for i := 0; i < len(events) && err == nil; i++ {
+			if events[i].JSON = page.Data[i]; json.Unmarshal(page.Data[i], &events[i]) != nil {
+				err = c.notTheAPI()
+			}
+		}
+		if err == nil {
+			err = use(events)
+		}
+		if left -= len(events); err != nil || page.NextCursor == nil || (limit > 0 && left <= 0) {
+			return page.Total, err
+		}
+		parameters.Set("cursor", *page.NextCursor)
+	}
+}
+
+func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page, err error) {
+	address := *c.url
+	address.RawQuery = parameters.Encode()
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), http.NoBody)
+	if err != nil {
+		return page, err
+	}
+	if c.token != "" {
+		request.Header.Set("Authorization", "Bearer "+c.token)
+	}
+	reply, err := c.client.Do(request)
+	if wrapped, ok := errors.AsType[*url.Error](err); ok { // It would quote the filters.
+		return page, fmt.Errorf("no answer from %s: %w; check that auditcol runs, and AUDITCOL_API or --server", c.url.Host, wrapped.Err)
+	}
+	defer reply.Body.Close()
+	if c.clock, err = http.ParseTime(reply.Header.Get("Date")); err != nil {
+		c.clock = time.Now()
+	}
+	var problem api.Problem
+	switch {
+	case reply.StatusCode == http.StatusUnauthorized:
+		return page, &api.Problem{Status: reply.StatusCode, Detail: "the collector wants a valid key; set AUDITCOL_KEY"}
+	case reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(&page) == nil && page.Data != nil:
+		return page, nil
+	case json.NewDecoder(reply.Body).Decode(&problem) == nil && problem.RequestID != "":
+		return page, &problem
+	}
+	return api.Page{}, fmt.Errorf("%w (HTTP %d)", c.notTheAPI(), reply.StatusCode)
+}
+
+func (c *Client) notTheAPI() error {
+	return errors.New(c.url.Host + " does not answer as the query API does")
+}

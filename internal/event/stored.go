@@ -1,0 +1,59 @@
+package event
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// Searched are the fields whose words a search of StoredText finds too.
+var Searched = []Field{ActorID, ActorName, OriginalAction, Operation, Reason, TargetType, TargetID, TargetName, ClientAddress, UserAgent, Message}
+
+// StoredChangePath is the field that lists what changed.
+var StoredChangePath = Payloads[Changes].Stored + "." + ChangePath
+
+// Stored is a document that was read back. It is valid until its arena is reset.
+type Stored struct{ root *tree.Node }
+
+// ReadStored reads a document, and refuses one of a newer format.
+func ReadStored(arena *tree.Arena, document []byte) (Stored, error) {
+	root, err := arena.Parse(string(document), tree.Limits{Depth: 2 * MaxDepth, Values: math.MaxInt})
+	if err != nil {
+		return Stored{}, errors.New("a stored event is not valid JSON")
+	}
+	if format, _ := strconv.Atoi(root.Get(StoredFormat).AsText()); format > Format { // With none, it is not newer.
+		return Stored{}, NewerFormat("a stored event", format)
+	}
+	return Stored{root}, nil
+}
+
+// NewerFormat is the error for something that a later release wrote.
+func NewerFormat(what string, format int) error {
+	return fmt.Errorf("%s has format %d, and this release knows formats up to %d; run the release that wrote it, or a later one", what, format, Format)
+}
+
+// At returns the value of a stored field, or nil if it is absent or null.
+func (s Stored) At(field string) *tree.Node {
+	n := s.root
+	for key := range strings.SplitSeq(field, ".") {
+		n = n.Get(key)
+	}
+	if n == nil || n.Kind == tree.Null {
+		return nil
+	}
+	return n
+}
+
+// Text returns a text field, or "".
+func (s Stored) Text(field Field) string { return s.At(Fields[field].Stored).AsText() }
+
+// Time returns a field that holds a time, or zero.
+func (s Stored) Time(field string) time.Time {
+	when, _ := time.Parse(time.RFC3339, s.At(field).AsText()) // Zero says that there is none.
+	return when
+}

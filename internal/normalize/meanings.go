@@ -1,0 +1,42 @@
+package normalize
+
+import (
+	"slices"
+
+	"github.com/auditcol/auditcol/internal/words"
+)
+
+// These give the stored values that a spelling in a query or a rule stands for: none if it has no meaning.
+
+// Operations returns the operation of that very name, and the one that the grammar gives it.
+// A login that does not say how it ended stands for every login.
+func Operations(spelling string) []string {
+	own := words.UpperSnake(spelling)
+	if own == "" {
+		return nil
+	}
+	m := understand(spelling, "")
+	if m.verb == login && m.outcome == "" {
+		return slices.Compact([]string{own, login, loginSuccess, loginFailure})
+	}
+	return slices.Compact([]string{own, m.operationWith(m.outcome)})
+}
+
+// Verbs returns the verb of a spelling.
+func Verbs(spelling string) []string {
+	if own := words.UpperSnake(spelling); IsVerb(own) {
+		return []string{own}
+	}
+	if m := understand(spelling, ""); m.verb != other {
+		return []string{m.verb}
+	}
+	return nil
+}
+
+// Outcomes returns the outcome that a word or a status code states.
+func Outcomes(spelling string) []string {
+	if outcome := readOutcome(spelling).outcome; outcome != "" {
+		return []string{outcome}
+	}
+	return nil
+}

@@ -1,0 +1,77 @@
+package opensearch
+
+import (
+	"context"
+	"io"
+	"net/http"
+	"time"
+
+	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+
+	"github.com/auditcol/auditcol/internal/store"
+)
+
+const (
+	scanBatch = 1000
+	// viewLife is how long the reader of a scan may take over one batch.
+	viewLife = "10m"
+)
+
+// Scan implements store.Reader, with a point in time.
+func (s *Store) Scan(ctx context.Context, q store.Query, use func(store.Hit) error) error {
+	var opened struct {
+		ID     string  `json:"pit_id"`
+		Shards *shards `json:"_shards"`
+	}
+	err := s.cluster.call(ctx, "opening a point in time", plainRequest{
+		method: http.MethodPost, target: "/" + s.pattern() + "/_search/point_in_time?allow_partial_pit_creation=false&keep_alive=" + viewLife,
+	}, &opened)
+	if isFault(err, http.StatusBadRequest, "invalid id: [null]") { // There is no index.
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer s.closeView(ctx, opened.ID)
+	if err := opened.Shards.check(); err != nil {
+		return err
+	}
+
+	for page := (store.Page{Limit: scanBatch}); ; {
+		result, err := s.page(ctx, q, page, object{"id": opened.ID, "keep_alive": viewLife})
+		for i := 0; i < len(result.Hits) && err == nil; i++ {
+			err = use(result.Hits[i])
+		}
+		if err != nil || !result.More {
+			return err
+		}
+		page.After, page.Span = &result.Hits[len(result.Hits)-1].Position, result.Span()
+	}
+}
+
+func (s *Store) closeView(ctx context.Context, id string) {
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
+	defer cancel()
+	_, _ = s.cluster.fetch(ctx, "closing a point in time", plainRequest{ // If this fails, it expires.
+		method: http.MethodDelete, target: "/_search/point_in_time", body: jsonBody(object{"pit_id": []string{id}}),
+	})
+}
+
+// plainRequest stands in for opensearch-go's requests for a point in time, which are no opensearchapi.Request.
+type plainRequest struct {
+	method, target string
+	body           io.Reader
+}
+
+func (r plainRequest) Do(ctx context.Context, transport opensearchapi.Transport) (*opensearchapi.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, r.method, r.target, r.body)
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", "application/json")
+	reply, err := transport.Perform(request) //nolint:bodyclose // The body is in memory.
+	if err != nil {
+		return nil, err
+	}
+	return &opensearchapi.Response{StatusCode: reply.StatusCode, Header: reply.Header, Body: reply.Body}, nil
+}

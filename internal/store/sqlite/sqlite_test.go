@@ -1,0 +1,94 @@
+package sqlite
+
+import (
+	"fmt"
+	"os"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/store/storetest"
+)
+
+func open(t *testing.T, dir string) (*Store, storetest.Subject) {
+	t.Helper()
+	s, err := Open(t.Context(), dir, zap.NewNop())
+	require.NoError(t, err)
+	t.Cleanup(func() { assert.NoError(t, s.Close()) })
+	return s, storetest.Subject{Store: s, Reader: s}
+}
+
+func TestItKeepsThePromisesOfAStore(t *testing.T) {
+	storetest.Run(t, func(t *testing.T) storetest.Subject {
+		t.Helper()
+		_, subject := open(t, t.TempDir())
+		return subject
+	})
+}
+
+func TestEventsOutlastARestartInAFileThatOnlyItsOwnerReads(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "a ?#%20é")
+	s, subject := open(t, dir)
+	subject.Add(t, `{"audit.record.id":"a"}`)
+	var mode, synchronous string
+	require.NoError(t, s.writer.QueryRow("SELECT * FROM pragma_journal_mode, pragma_synchronous").Scan(&mode, &synchronous))
+	assert.Equal(t, "wal 2", mode+" "+synchronous)
+	for _, name := range []string{FileName, FileName + "-wal"} {
+		info, err := os.Stat(filepath.Join(dir, name))
+		require.NoError(t, err)
+		assert.Equal(t, os.FileMode(0o600), info.Mode())
+	}
+	require.NoError(t, s.Close())
+	_, subject = open(t, dir)
+	assert.Equal(t, []string{"a"}, subject.Find(t, store.Query{}))
+}
+
+func TestTheFileItselfRefusesEdits(t *testing.T) {
+	s, subject := open(t, t.TempDir())
+	subject.Add(t, `{"audit.record.id":"a"}`)
+	for _, statement := range []string{"UPDATE events SET document = '{}'", "DELETE FROM events"} {
+		_, err := s.writer.Exec(statement)
+		require.ErrorContains(t, err, "append-only")
+	}
+	_, err := s.writer.Exec("REPLACE INTO events (id, partition, time, received, document) SELECT id, 1, 0, 0, '{}' FROM events")
+	require.NoError(t, err)
+	assert.Equal(t, []string{"a"}, subject.Find(t, store.Query{}))
+}
+
+func TestANewerOrForeignFileIsRefused(t *testing.T) {
+	for statement, want := range map[string]string{"PRAGMA user_version = 2": "has format 2", "PRAGMA application_id = 7": "another program's"} {
+		dir := t.TempDir()
+		s, _ := open(t, dir)
+		_, err := s.writer.Exec(statement)
+		require.NoError(t, err)
+		require.NoError(t, s.Close())
+		_, err = Open(t.Context(), dir, zap.NewNop())
+		require.ErrorContains(t, err, want)
+	}
+}
+
+func TestAPartitionIsDeletedWhenItIsDueAndNoSooner(t *testing.T) {
+	s, subject := open(t, t.TempDir())
+	arrival := time.Date(2026, 1, 10, 12, 0, 0, 0, time.UTC)
+	var many []string
+	for i := range deleteBatch + 1 {
+		many = append(many, fmt.Sprintf(`{"audit.record.id":"%d","note":"expiring"}`, i))
+	}
+	subject.Put(t, storetest.Documents(t, "forever", arrival, `{"audit.record.id":"kept"}`))
+	subject.Put(t, storetest.Documents(t, "1d", arrival, many...))
+	due := time.Date(2026, 1, 12, 0, 0, 0, 0, time.UTC)
+
+	require.NoError(t, s.Retain(t.Context(), due.Add(-time.Second)))
+	assert.Equal(t, []string{"0"}, subject.Find(t, store.Query{}.With("record_id", "0")))
+	require.NoError(t, s.Retain(t.Context(), due))
+	assert.Equal(t, []string{"kept"}, subject.Find(t, store.Query{}))
+
+	// A new event takes the row number of a deleted one, and must not take its words.
+	subject.Add(t, `{"audit.record.id":"new"}`)
+	assert.Empty(t, subject.Find(t, store.Query{Text: "expiring"}))
+}

@@ -1,0 +1,87 @@
+package sqlite
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/clipperhouse/uax29/v2/words"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// The full-text index holds an event's words, and one token for each value of its lists. Words
+// are split here, by Unicode's rules, so that they are those of OpenSearch's standard analyzer.
+
+const (
+	// maxWordRunes is where that analyzer cuts a long word.
+	maxWordRunes = 255
+	// escapes is the start of a private-use range that stands for the punctuation inside a word,
+	// at which FTS5 would split it. listMark starts the token of a list's value.
+	escapes  = '\uE000'
+	listMark = "\uE0FF"
+)
+
+func wordsOf(stored event.Stored) string {
+	tokens := appendWords(nil, stored.At(event.StoredText).AsText())
+	for _, field := range event.Searched {
+		tokens = appendWords(tokens, stored.Text(field))
+	}
+	for _, group := range kids(stored.At(event.Groups.Stored)) {
+		tokens = append(tokens, listToken(event.Groups.Stored, group.Text))
+	}
+	for _, change := range kids(stored.At(event.Payloads[event.Changes].Stored)) {
+		tokens = append(tokens, listToken(event.StoredChangePath, change.Get(event.ChangePath).AsText()))
+	}
+	return strings.Join(tokens, " ")
+}
+
+func kids(n *tree.Node) []*tree.Node {
+	if n == nil {
+		return nil
+	}
+	return n.Kids
+}
+
+func isList(field string) bool {
+	return field == event.Groups.Stored || field == event.StoredChangePath
+}
+
+// listToken is long enough that nobody can find a second group with the token of another.
+func listToken(field, value string) string {
+	sum := sha256.Sum256([]byte(field + "=" + value))
+	return listMark + hex.EncodeToString(sum[:16])
+}
+
+func appendWords(tokens []string, text string) []string {
+	for segments := words.FromString(text); segments.Next(); {
+		word := segments.Value()
+		if !strings.ContainsFunc(word, isWordly) {
+			continue
+		}
+		if word = strings.Map(fold, word); utf8.RuneCountInString(word) <= maxWordRunes {
+			tokens = append(tokens, word)
+			continue
+		}
+		for part := range slices.Chunk([]rune(word), maxWordRunes) {
+			tokens = append(tokens, string(part))
+		}
+	}
+	return tokens
+}
+
+func isWordly(c rune) bool {
+	const firstEmoji = 0x1F300
+	return unicode.IsLetter(c) || unicode.IsDigit(c) || (c >= firstEmoji && unicode.IsSymbol(c))
+}
+
+func fold(c rune) rune {
+	if c < utf8.RuneSelf && !isWordly(c) {
+		return escapes + c
+	}
+	return unicode.ToLower(c)
+}

@@ -1,0 +1,95 @@
+package sqlite
+
+import (
+	"context"
+	"database/sql"
+	"fmt"
+	"strings"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// Write implements store.Store. One id is stored once, whatever its partition.
+func (s *Store) Write(ctx context.Context, docs []store.Document) ([]store.Outcome, error) {
+	outcomes := make([]store.Outcome, len(docs))
+	err := within(ctx, s.writer, func(tx *sql.Tx) error {
+		b, err := newBatch(ctx, tx)
+		for i := 0; i < len(docs) && err == nil; i++ {
+			outcomes[i], err = b.add(ctx, docs[i])
+		}
+		if err != nil {
+			return err
+		}
+		return b.index(ctx)
+	})
+	if err != nil {
+		clear(outcomes)
+		return outcomes, fmt.Errorf("sqlite: writing events: %w", err)
+	}
+	return outcomes, nil
+}
+
+// batch is the state of one Write. Its statements close with its transaction.
+type batch struct {
+	tx         *sql.Tx
+	insert     *sql.Stmt
+	partitions map[retention.Partition]int64
+	arena      tree.Arena
+	// words has a seq and its words for each new event.
+	words [][2]any
+}
+
+func newBatch(ctx context.Context, tx *sql.Tx) (*batch, error) {
+	insert, err := tx.PrepareContext(ctx, "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, "+strings.Repeat("nullif(?, ''), ", len(columns))+"?)") //nolint:gosec // No value is in the text.
+	return &batch{tx: tx, insert: insert, partitions: map[retention.Partition]int64{}}, err
+}
+
+func (b *batch) add(ctx context.Context, doc store.Document) (store.Outcome, error) {
+	b.arena.Reset()
+	stored, err := event.ReadStored(&b.arena, doc.Body)
+	if err != nil {
+		return store.Refused, nil //nolint:nilerr // The fault is this document's alone.
+	}
+	partition, err := b.partition(ctx, doc.Partition)
+	if err != nil {
+		return store.Held, err
+	}
+	values := []any{doc.ID.String(), partition, stored.Time(event.Timestamp.Stored).UnixMilli(), stored.Time(event.StoredReceived).UnixMilli()}
+	for _, c := range columns {
+		values = append(values, stored.Text(c.field))
+	}
+	// The driver starts a goroutine for each statement that can be cancelled. The transaction still can.
+	result, err := b.insert.ExecContext(context.WithoutCancel(ctx), append(values, string(doc.Body))...)
+	if err != nil {
+		return store.Held, err
+	}
+	if added, err := result.RowsAffected(); added == 0 {
+		return store.Duplicate, err
+	}
+	seq, err := result.LastInsertId()
+	b.words = append(b.words, [2]any{seq, wordsOf(stored)})
+	return store.Stored, err
+}
+
+// index comes after all the events: FTS5 writes a segment whenever another table's trigger runs.
+func (b *batch) index(ctx context.Context) error {
+	insert, err := b.tx.PrepareContext(ctx, "INSERT INTO words (rowid, tokens) VALUES (?, ?)")
+	for i := 0; i < len(b.words) && err == nil; i++ {
+		_, err = insert.ExecContext(context.WithoutCancel(ctx), b.words[i][:]...)
+	}
+	return err
+}
+
+func (b *batch) partition(ctx context.Context, partition retention.Partition) (int64, error) {
+	number, known := b.partitions[partition]
+	if known {
+		return number, nil
+	}
+	err := b.tx.QueryRowContext(ctx, "INSERT INTO partitions (name) VALUES (?) ON CONFLICT DO UPDATE SET name = name RETURNING number",
+		partition.String()).Scan(&number)
+	b.partitions[partition] = number
+	return number, err
+}

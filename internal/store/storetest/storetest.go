@@ -1,0 +1,80 @@
+// Package storetest holds every store to the same answers.
+package storetest
+
+import (
+	"context"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// Subject is an empty store.
+type Subject struct {
+	store.Store
+	store.Reader
+	// Settle, if set, makes what was written visible to queries.
+	Settle func()
+}
+
+// Documents turns events in JSON into the documents that a collector would store.
+func Documents(tb testing.TB, className string, arrival time.Time, events ...string) (docs []store.Document) {
+	tb.Helper()
+	class, err := retention.ParseClass(className)
+	require.NoError(tb, err)
+	logs := fixture.Logs(tb, fixture.TextBody, events...)
+	require.NoError(tb, new(prepare.Preparer).Prepare(logs))
+	var encoder event.Encoder
+	require.NoError(tb, new(prepare.Reader).Each(logs, func(e *event.Event) error {
+		partition, flags := class.Place(e.When(arrival), arrival)
+		body, id := encoder.Append(nil, e, event.Arrival{At: arrival, Retention: class.Name, Flags: flags})
+		docs = append(docs, store.Document{ID: id, Partition: partition, Body: body})
+		return nil
+	}))
+	return docs
+}
+
+// Put writes documents, which must all be new.
+func (s Subject) Put(tb testing.TB, docs []store.Document) {
+	tb.Helper()
+	outcomes, err := s.Write(context.Background(), docs)
+	require.NoError(tb, err)
+	require.Equal(tb, slices.Repeat([]store.Outcome{store.Stored}, len(docs)), outcomes)
+	if s.Settle != nil {
+		s.Settle()
+	}
+}
+
+// Add stores events that arrive now.
+func (s Subject) Add(tb testing.TB, events ...string) {
+	tb.Helper()
+	s.Put(tb, Documents(tb, "production", time.Now(), events...))
+}
+
+// RecordIDs returns the record ids of hits.
+func RecordIDs(tb testing.TB, hits []store.Hit) (ids []string) {
+	tb.Helper()
+	for _, hit := range hits {
+		stored, err := event.ReadStored(new(tree.Arena), hit.Body)
+		require.NoError(tb, err)
+		ids = append(ids, stored.Text(event.RecordID))
+	}
+	return ids
+}
+
+// Find returns the record ids of a query's matches, newest first.
+func (s Subject) Find(tb testing.TB, q store.Query) []string {
+	tb.Helper()
+	result, err := s.Search(context.Background(), q, store.Page{Limit: 1000, Count: true})
+	require.NoError(tb, err)
+	require.Len(tb, result.Hits, int(result.Total))
+	return RecordIDs(tb, result.Hits)
+}

@@ -1,0 +1,137 @@
+package testbed
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/api"
+	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/store/storetest"
+)
+
+// The larger store has ten times the things, and ten times the events of each user, in the same 80 days.
+const (
+	smallStore, largeStore = 100_000, 1_000_000
+	benchUsers             = 1000
+	eventsOfAThing         = 20
+)
+
+// loaded is the API over a store that holds events.
+type loaded struct {
+	store.Provider
+	auth.Guard
+	reader store.Reader
+	size   int
+	// cursors are those of pages in the older half of the store.
+	cursors []string
+}
+
+func (l *loaded) Reader() store.Reader           { return l.reader }
+func (l *loaded) CheckRequest(_, _ string) error { return nil }
+
+func (l *loaded) Authenticate(ctx context.Context, _ map[string][]string) (context.Context, error) {
+	return auth.With(ctx, auth.Anyone), nil
+}
+
+func (l *loaded) get(b *testing.B, target string) (page api.Page, took time.Duration) {
+	b.Helper()
+	handler, reply := api.New(api.Settings{Store: l, Guard: l, Logger: zap.NewNop()}), httptest.NewRecorder()
+	start := time.Now()
+	handler.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/audit-logs"+target, http.NoBody))
+	took = time.Since(start)
+	require.NoError(b, json.Unmarshal(reply.Body.Bytes(), &page))
+	require.GreaterOrEqual(b, len(page.Data), eventsOfAThing, reply.Body.String())
+	return page, took
+}
+
+func load(b *testing.B, s storetest.Subject, size int) *loaded {
+	b.Helper()
+	const batch, span = 5000, 80 * 24 * time.Hour
+	start, settle := time.Now().Add(-span), s.Settle
+	s.Settle = nil
+	for first := 0; first < size; first += batch {
+		var events []string
+		for i := first; i < first+batch; i++ {
+			events = append(events, fmt.Sprintf(`{"Id":%d,"Timestamp":%d,"tenantId":"t1","User":"u%d","Action":"Update","EntityType":"Tag","EntityId":%d,"State":{"n":%d}}`,
+				i, start.Add(span/time.Duration(size)*time.Duration(i)).UnixMilli(), i%benchUsers, i%(size/eventsOfAThing), i%100))
+		}
+		s.Put(b, storetest.Documents(b, "production", time.Now(), events...))
+	}
+	if settle != nil {
+		settle()
+	}
+	l := &loaded{reader: s, size: size}
+	page, _ := l.get(b, "?limit=1000")
+	for page.Offset < size/2 {
+		page, _ = l.get(b, "?limit=1000&cursor="+*page.NextCursor)
+	}
+	for range 300 {
+		page, _ = l.get(b, "?cursor="+*page.NextCursor)
+		l.cursors = append(l.cursors, *page.NextCursor)
+	}
+	return l
+}
+
+func onCluster(b *testing.B) storetest.Subject {
+	b.Helper()
+	prefix := "testbed-" + strings.ToLower(rand.Text()[:8])
+	call := func(method, path string) {
+		made, err := http.NewRequestWithContext(context.Background(), method, clusterURL+path, http.NoBody)
+		require.NoError(b, err)
+		reply, err := http.DefaultClient.Do(made)
+		require.NoError(b, err)
+		require.NoError(b, reply.Body.Close())
+	}
+	b.Cleanup(func() {
+		call(http.MethodDelete, "/"+prefix+"-events-*")
+		call(http.MethodDelete, "/_index_template/"+prefix+"-events")
+	})
+	s := openCluster(b, prefix)
+	return storetest.Subject{Store: s, Reader: s, Settle: func() { call(http.MethodPost, "/"+prefix+"-events-*/_refresh") }}
+}
+
+// BenchmarkQueries asks the two sizes in turn, and reports how much longer the larger takes.
+func BenchmarkQueries(b *testing.B) {
+	for _, name := range []string{"sqlite", "opensearch"} {
+		b.Run(name, func(b *testing.B) {
+			var stores [2]*loaded
+			for i, size := range []int{smallStore, largeStore} {
+				if name == "sqlite" {
+					stores[i] = load(b, embedded(b), size)
+				} else {
+					stores[i] = load(b, onCluster(b), size)
+				}
+			}
+			for query, target := range map[string]func(l *loaded, n int) string{
+				"history": func(l *loaded, n int) string {
+					return fmt.Sprint("/history?resourceType=tag&resourceId=", n*7919%(l.size/eventsOfAThing))
+				},
+				"user":   func(_ *loaded, n int) string { return fmt.Sprint("?userId=u", n*7%benchUsers) },
+				"cursor": func(l *loaded, n int) string { return "?cursor=" + l.cursors[n%len(l.cursors)] },
+			} {
+				b.Run(query, func(b *testing.B) {
+					var took [2]time.Duration
+					for n := 0; b.Loop(); n++ {
+						for i, l := range stores {
+							_, one := l.get(b, target(l, n))
+							took[i] += one
+						}
+					}
+					b.ReportMetric(float64(took[1])/float64(took[0]), "large/small")
+					b.ReportMetric(took[1].Seconds()*1000/float64(b.N), "ms/large")
+				})
+			}
+		})
+	}
+}
