@@ -1,10 +1,13 @@
-# A whole config: OTLP in, OpenSearch out, with a queue on disk between.
+# A whole config: OTLP in, OpenSearch out, with a queue on disk between, and the query API.
 extensions:
   audit_store:
     opensearch:
       endpoints: ${env:AUDITCOL_OPENSEARCH_URL:-http://localhost:9200}
     retention:
       class: production
+  audit_auth:
+    keys_file: ${env:AUDITCOL_KEYS_FILE:-}
+  audit_api:
   health_check:
     endpoint: localhost:13133
 
@@ -13,8 +16,10 @@ receivers:
     protocols:
       grpc:
         endpoint: localhost:4317
+        auth: {authenticator: audit_auth}
       http:
         endpoint: localhost:4318
+        auth: {authenticator: audit_auth}
 
 processors:
   audit:
@@ -24,7 +29,7 @@ exporters:
     directory: ${env:AUDITCOL_DATA_DIR:-/var/lib/auditcol}
 
 service:
-  extensions: [audit_store, health_check]
+  extensions: [audit_store, audit_auth, audit_api, health_check]
   pipelines:
     logs:
       receivers: [audit]
