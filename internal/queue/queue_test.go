@@ -159,7 +159,7 @@ func FuzzAnEntryAfterAnyDamageIsDelivered(f *testing.F) {
 		if bytes.Contains(junk, framed("")) {
 			return
 		}
-		got, _, _ := reopen(t, append(junk, framed("last")...), int64(partBytes))
+		got, _, _ := reopen(t, slices.Concat(junk, framed("last")), int64(partBytes))
 		require.Equal(t, []string{"last"}, got)
 	})
 }
