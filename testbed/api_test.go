@@ -37,7 +37,7 @@ func (c *collector) ask(variable, target, body string, headers ...string) (int, 
 	method := map[bool]string{true: http.MethodGet, false: http.MethodPost}[body == ""]
 	made, err := http.NewRequestWithContext(c.t.Context(), method, "http://"+c.env[variable]+target, strings.NewReader(body))
 	require.NoError(c.t, err)
-	for i := 0; i < len(headers); i += 2 {
+	for i := 0; i+1 < len(headers); i += 2 {
 		made.Header.Set(headers[i], headers[i+1])
 	}
 	if host := made.Header.Get("Host"); host != "" {

@@ -70,6 +70,9 @@ func (q *queryFlags) run(command *cobra.Command, args []string) error {
 	if q.limit < 0 {
 		return errors.New("--limit must be 0 or more")
 	}
+	if q.follow && filters.Has("createdFrom") {
+		return errors.New("--created-from cannot be given with --follow, which sets it")
+	}
 	show, err := printer(command.OutOrStdout(), q.output)
 	if err != nil {
 		return err

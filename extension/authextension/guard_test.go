@@ -59,7 +59,7 @@ func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
 	defer provider.Close()
 	g := start(t, object{"oidc": object{
 		"issuer_url": provider.URL, "audience": "auditcol", "claims": object{"role": "realm.roles", "tenant": "https://example.com/tenant"},
-		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}},
+		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}, "ingest": []string{"apps"}},
 	}})
 	call := func(signedBy *ecdsa.PrivateKey, changed object) (*auth.Caller, error) {
 		claims := object{
@@ -85,7 +85,7 @@ func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
 	require.NoError(t, err)
 	assert.Equal(t, &auth.Caller{Name: "oidc:u-1", Role: auth.Manager, Tenant: "42", User: "u-1", Groups: []string{"g"}}, caller)
 
-	for _, changed := range []object{{"realm": nil}, {"https://example.com/tenant": []string{"a", "b"}}} {
+	for _, changed := range []object{{"realm": nil}, {"realm": object{"roles": "apps"}, "https://example.com/tenant": []string{"a", "b"}}} {
 		caller, err = call(key, changed)
 		require.NoError(t, err)
 		assert.Empty(t, caller.Role)

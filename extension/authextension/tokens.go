@@ -63,12 +63,8 @@ func (t *tokens) callerOf(subject string, claims *tree.Node) auth.Caller {
 	if users := claim(claims, names.User); len(users) == 1 {
 		caller.User = users[0]
 	}
-	switch tenants := claim(claims, names.Tenant); len(tenants) {
-	case 0:
-	case 1:
+	if tenants := claim(claims, names.Tenant); len(tenants) == 1 {
 		caller.Tenant = tenants[0]
-	default:
-		return caller // To take none of them would let an ingest token write to all.
 	}
 	held := claim(claims, names.Role)
 	for _, role := range auth.Roles {
@@ -80,6 +76,9 @@ func (t *tokens) callerOf(subject string, claims *tree.Node) auth.Caller {
 			caller.Role = role
 			break
 		}
+	}
+	if caller.Role == auth.Ingest && caller.Tenant == "" && names.Tenant != "" {
+		caller.Role = "" // A claim that is missing must not let it write to every tenant.
 	}
 	return caller
 }

@@ -34,7 +34,9 @@ type SQLiteConfig struct {
 // Validate refuses a config that names no store, or only half of one.
 func (c *Config) Validate() error {
 	switch nodes, err := c.OpenSearch.nodes(); {
-	case err != nil || len(nodes) > 0:
+	case err != nil:
+		return fmt.Errorf("opensearch: %w", err)
+	case len(nodes) > 0:
 	case c.OpenSearch.Username != "":
 		return errors.New("opensearch::username is set, but endpoints is empty; set it, or AUDITCOL_OPENSEARCH_URL, to a node's address")
 	case c.SQLite.Directory == "":
@@ -80,9 +82,6 @@ type RetentionConfig struct {
 
 // Validate names the key at fault, and never quotes a value.
 func (c *OpenSearchConfig) Validate() error {
-	if _, err := c.nodes(); err != nil {
-		return err
-	}
 	if err := opensearch.CheckPrefix(c.IndexPrefix); err != nil {
 		return fmt.Errorf("index_prefix (AUDITCOL_INDEX_PREFIX) %w", err)
 	}

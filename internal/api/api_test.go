@@ -84,15 +84,15 @@ func TestHistoryIsRebuiltFromAfterStatesOnAnyPage(t *testing.T) {
 		{"t1", `"Action":"Create","State":{"a":1,"b":1}`, `null`, `null`},
 		{"t2", `"Action":"Update","State":{"a":"other"}`, `null`, `null`},
 		{"t1", `"Action":"Update","State":{"a":9},"Result":"Failed"`, `{"a":1,"b":1}`, `[{"after":9,"before":1,"path":"a"},{"after":null,"before":1,"path":"b"}]`},
-		{"t1", `"Action":"View"`, `null`, `null`},
-		{"t1", `"Action":"View"`, `null`, `null`},
-		{"t1", `"Action":"View"`, `null`, `null`},
+		{"t1", `"Action":"AttributesDeleted"`, `null`, `null`},
+		{"t1", `"Action":"tag.comment_added","State":{"text":"hi"}`, `null`, `null`},
 		{"t1", `"Action":"View"`, `null`, `null`},
 		{"t1", `"Action":"Update","State":{"a":2,"b":1}`, `{"a":1,"b":1}`, `[{"after":2,"before":1,"path":"a"}]`},
 		{"t1", `"Action":"Update","State":{"a":4},"before":{"a":3}`, `{"a":3}`, `[{"after":4,"before":3,"path":"a"}]`},
 		{"t1", `"Action":"Delete","State":null`, `{"a":4}`, `null`},
 		{"t1", `"Action":"Update","State":{"a":5}`, `null`, `null`},
 	}
+	steps = slices.Insert(steps, 3, slices.Repeat(steps[5:6], firstLookBack)...)
 	var want []string
 	for i, step := range slices.Backward(steps) {
 		s.subject.Add(t, fmt.Sprintf(`{"tenantId":%q,"EntityType":"Tag","EntityId":1,"Timestamp":%d,%s}`, step.tenant, 1790000000+i, step.members))
@@ -112,6 +112,16 @@ func TestHistoryIsRebuiltFromAfterStatesOnAnyPage(t *testing.T) {
 		}
 		assert.Equal(t, want, got, "limit %d", limit)
 	}
+}
+
+func TestHistoryOrdersTheEventsOfOneSecond(t *testing.T) {
+	s := newServer(t)
+	for id, action := range map[int]string{12: "Create", 9: "Update", 10: "Update", 11: "Update", 1: "Delete"} {
+		s.subject.Add(t, fmt.Sprintf(`{"Id":%d,"Action":%q,"EntityType":"Tags","EntityId":1,"Timestamp":1790000000,"State":%[1]d}`, id, action))
+	}
+	page := s.get("root", "/audit-logs/history?resourceType=tags&resourceId=1")
+	assert.Equal(t, []string{"null", "12", "9", "10", "11"}, s.column(page, oldData))
+	assert.Contains(t, s.column(page, flags)[1], rebuiltFlag)
 }
 
 func TestAnEmptyStoreGivesEmptyResultsAndOneThatIsDown503(t *testing.T) {

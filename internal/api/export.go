@@ -16,6 +16,8 @@ const (
 	exportChunkBytes = 64 << 10
 	// stallLimit ends an export whose reader has stopped, since it holds a view of the store open.
 	stallLimit = 5 * time.Minute
+	// brokenNote is for whoever finds the file later. It is neither JSON nor a whole row.
+	brokenNote = "\nINCOMPLETE: the export failed here\n"
 )
 
 // exporting is an export under way.
@@ -33,6 +35,9 @@ type exporting struct {
 func (a *api) export(ctx context.Context, c *call) error {
 	if !a.mayExport(c.caller.Role) {
 		return &Problem{Status: http.StatusForbidden, Detail: "the role " + string(c.caller.Role) + " may not export; export_roles in the config grants it"}
+	}
+	if !c.r.ProtoAtLeast(1, 1) {
+		return &Problem{Status: http.StatusHTTPVersionNotSupported, Detail: "over HTTP/1.0 an export that breaks off would look whole; have your proxy use HTTP/1.1"}
 	}
 	q, err := c.query()
 	if err != nil {
@@ -56,6 +61,9 @@ func (a *api) export(ctx context.Context, c *call) error {
 	if err != nil && e.started {
 		// The status is sent. To break the connection is how HTTP says that the body is not whole.
 		a.logFailure(c.w, err)
+		if e.pending = []byte(brokenNote); e.flush() == nil {
+			_ = http.NewResponseController(c.w).Flush() // The connection breaks all the same.
+		}
 		panic(http.ErrAbortHandler)
 	}
 	return err

@@ -37,7 +37,8 @@ func TestEveryFormatHoldsTheListedEventsAndEachExportIsRecorded(t *testing.T) {
 func TestNoCellCanRunAsAFormula(t *testing.T) {
 	cells := map[string]string{
 		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@a": "'@a", " \u200b=1": "' \u200b=1", "\t1": "'\t1", "＝1": "'＝1", `"=1`: `'"=1`,
-		"a=1": "a=1", "é, \"b\"\nc": "é, \"b\"\nc", strings.Repeat("é", 20_000): strings.Repeat("é", maxCellBytes/2) + cutNote,
+		"a;=1\n+b(c)\n- d": "a;'=1\n'+b(c)\n- d",
+		"a=1":              "a=1", "é, \"b\"\nc": "é, \"b\"\nc", strings.Repeat("é", 20_000): strings.Repeat("é", maxCellBytes/2) + cutNote,
 	}
 	s := newServer(t)
 	var want []string
@@ -71,7 +72,8 @@ func TestAnExportThatFailsNeverLooksComplete(t *testing.T) {
 	s.subject.Reader = failsAtTheEnd{s.db}
 	s.subject.Add(t, fixture.Activity(1, 100, fixture.Start)...)
 	for format := range formats {
-		code, _, err := s.try("root", "/audit-logs/export?format="+format)
+		code, body, err := s.try("root", "/audit-logs/export?format="+format)
+		assert.True(t, strings.HasSuffix(body, brokenNote))
 		assert.Equal(t, http.StatusOK, code)
 		require.ErrorIs(t, err, io.ErrUnexpectedEOF, format)
 	}

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -27,6 +28,9 @@ const (
 	maxCellBytes = 32_000
 	cutNote      = " [cut; the JSON export has it whole]"
 )
+
+// Where lists are separated by semicolons, Excel ignores these quotes and starts cells inside them.
+var innerFormula = regexp.MustCompile(`([;\t\r\n][ "]*)(=|[+@-][^;\t\r\n]*[(|])`)
 
 func csvHeader() string {
 	var names []string
@@ -58,6 +62,9 @@ func appendCell(dst []byte, text string) []byte {
 		text = tree.Clip(text, maxCellBytes) + cutNote
 	}
 	text = strings.ReplaceAll(text, "\x00", "\uFFFD")
+	if strings.ContainsAny(text, ";\t\r\n") {
+		text = innerFormula.ReplaceAllString(text, "$1'$2")
+	}
 	first, _ := utf8.DecodeRuneInString(strings.TrimLeftFunc(text, func(c rune) bool { return c == '"' || unicode.IsSpace(c) || !unicode.IsGraphic(c) }))
 	if dst = append(dst, '"'); strings.ContainsRune("=+-@＝＋－＠", first) || strings.IndexAny(text, "\t\r\n") == 0 {
 		dst = append(dst, '\'')

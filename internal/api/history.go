@@ -1,25 +1,33 @@
 package api
 
 import (
+	"cmp"
 	"context"
+	"slices"
+	"strconv"
 
 	"github.com/auditcol/auditcol/internal/diff"
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/normalize"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/tree"
 )
 
 const (
 	// The state before a page is looked for in batches that grow, as it is mostly in the last event.
-	firstLookBack = 4
+	firstLookBack = 16
 	createVerb    = "CREATE"
 	deleteVerb    = "DELETE"
+	// rebuiltFlag tells what was worked out from what was sent.
+	rebuiltFlag = "rebuilt"
 )
 
 // story follows one thing through one page of its events.
 type story struct {
 	view  view
 	thing store.Query
+	// start is the position of the page's first event, unless none is before it.
+	start *store.Position
 	arena tree.Arena
 	// states has, by tenant, the thing's state so far: things of two tenants may have one id.
 	// It is nil where the thing did not exist, and absent where that was not looked up yet.
@@ -39,83 +47,118 @@ func (*api) history(ctx context.Context, c *call) error {
 	}
 	s := story{view: c.view, states: map[string]*tree.Node{}}
 	s.thing, _ = c.query() // The page has checked it.
-	for _, hit := range hits {
-		it, err := readItem(&s.arena, hit)
-		if err == nil {
-			err = s.rebuild(ctx, it, hit.Position, answer.Offset == 0)
-		}
-		if err != nil {
-			return err
-		}
-		answer.Data = append(answer.Data, it.appendJSON(nil))
+	if answer.Offset > 0 && len(hits) > 0 {
+		s.start = &hits[0].Position
+	}
+	items, err := inOrder(&s.arena, hits)
+	for i := 0; i < len(items) && err == nil; i++ {
+		err = s.rebuild(ctx, items[i])
+		answer.Data = append(answer.Data, items[i].appendJSON(nil))
+	}
+	if err != nil {
+		return err
 	}
 	return c.reply(answer)
 }
 
-func payload(e event.Stored, which event.Payload) *tree.Node {
-	return e.At(event.Payloads[which].Stored)
+// inOrder returns events oldest first. Of those that have one time, a creation comes first and a
+// deletion last, and the others go by their record ids if these are numbers.
+func inOrder(arena *tree.Arena, hits []store.Hit) (items []*item, err error) {
+	for _, hit := range hits {
+		it, err := readItem(arena, hit)
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, it)
+	}
+	stage := map[string]int{createVerb: -1, deleteVerb: 1}
+	number := func(it *item) int64 {
+		n, _ := strconv.ParseInt(it.Text(event.RecordID), 10, 64) // Any other id counts as 0.
+		return n
+	}
+	slices.SortFunc(items, func(x, y *item) int {
+		if order := x.Time(event.Timestamp.Stored).Compare(y.Time(event.Timestamp.Stored)); order != 0 {
+			return order
+		}
+		return cmp.Or(stage[x.Text(event.Action)]-stage[y.Text(event.Action)], cmp.Compare(number(x), number(y)),
+			cmp.Compare(x.At(event.StoredID).AsText(), y.At(event.StoredID).AsText()))
+	})
+	return items, nil
+}
+
+func (it *item) payload(which event.Payload) *tree.Node { return it.At(event.Payloads[which].Stored) }
+
+// isAboutAPart recognizes a comment that is added to a task, and an attribute deleted from a device.
+func (it *item) isAboutAPart() bool {
+	action := it.Text(event.Action)
+	return (action == createVerb || action == deleteVerb) && !normalize.IsAbout(it.Text(event.Operation), it.Text(event.TargetType))
 }
 
 // stateAfter returns the state that an event leaves, if it changes it. What failed does not.
-func stateAfter(e event.Stored) (state *tree.Node, changed bool) {
-	if outcome := e.Text(event.Outcome); outcome == event.Failure || outcome == event.Error {
+func (it *item) stateAfter() (state *tree.Node, changed bool) {
+	if outcome := it.Text(event.Outcome); outcome == event.Failure || outcome == event.Error || it.isAboutAPart() {
 		return nil, false
 	}
-	if e.Text(event.Action) == deleteVerb {
+	if it.Text(event.Action) == deleteVerb {
 		return nil, true
 	}
-	state = payload(e, event.After)
+	state = it.payload(event.After)
 	return state, state != nil
 }
 
 // rebuild gives an event that has only its after-state, or that deletes, the state before it.
-func (s *story) rebuild(ctx context.Context, it *item, at store.Position, isFirstPage bool) (err error) {
-	tenant, after := it.Text(event.Tenant), payload(it.Stored, event.After)
-	action := it.Text(event.Action)
-	if payload(it.Stored, event.Before) == nil && action != createVerb && (after != nil || action == deleteVerb) {
+func (s *story) rebuild(ctx context.Context, it *item) (err error) {
+	tenant, action, after := it.Text(event.Tenant), it.Text(event.Action), it.payload(event.After)
+	if it.payload(event.Before) == nil && action != createVerb && (after != nil || action == deleteVerb) && !it.isAboutAPart() {
 		before, known := s.states[tenant]
-		if !known && !isFirstPage {
-			if before, err = s.stateBefore(ctx, tenant, at); err != nil {
+		if !known && s.start != nil {
+			if before, err = s.stateAtStart(ctx, tenant); err != nil {
 				return err
 			}
 			s.states[tenant] = before
 		}
-		if it.fill(oldData, before); before != nil && after != nil {
-			it.fill(changes, s.changes(before, after))
+		if before != nil {
+			s.fill(it, before, after)
 		}
 	}
-	if state, changed := stateAfter(it.Stored); changed {
+	if state, changed := it.stateAfter(); changed {
 		s.states[tenant] = state
 	}
 	return nil
 }
 
-func (s *story) stateBefore(ctx context.Context, tenant string, at store.Position) (*tree.Node, error) {
-	var scratch tree.Arena
-	for page := (store.Page{Limit: firstLookBack, After: &at}); ; page.Limit = min(4*page.Limit, MaxLimit) {
+func (s *story) stateAtStart(ctx context.Context, tenant string) (*tree.Node, error) {
+	for page := (store.Page{Limit: firstLookBack, After: s.start}); ; page.Limit = min(4*page.Limit, MaxLimit) {
 		result, err := s.view.Search(ctx, s.thing.With(stored(event.Tenant), tenant), page)
-		for _, hit := range result.Hits {
-			scratch.Reset()
-			e, err := event.ReadStored(&scratch, hit.Body)
-			if err != nil {
-				return nil, err
-			}
-			if state, changed := stateAfter(e); changed {
+		if err != nil {
+			return nil, err
+		}
+		items, err := inOrder(new(tree.Arena), result.Hits)
+		for _, it := range slices.Backward(items) {
+			if state, changed := it.stateAfter(); changed {
 				return state, nil
 			}
-			at = hit.Position
 		}
 		if err != nil || !result.More {
 			return nil, err
 		}
+		page.After = &result.Hits[len(result.Hits)-1].Position
 	}
 }
 
-func (s *story) changes(before, after *tree.Node) *tree.Node {
-	found, _ := s.differ.Compare(before, after, event.MaxListed) // Both states are in the answer, whole.
-	mark := s.arena.Open()
-	for _, change := range found {
-		s.arena.Add("", event.NewChange(&s.arena, string(change.Path.Append(nil, "")), change.Before, change.After))
+func (s *story) fill(it *item, before, after *tree.Node) {
+	*it.member(oldData) = before
+	if after != nil && *it.member(changes) == nil {
+		found, _ := s.differ.Compare(before, after, event.MaxListed) // Both states are in the answer, whole.
+		mark := s.arena.Open()
+		for _, change := range found {
+			s.arena.Add("", event.NewChange(&s.arena, string(change.Path.Append(nil, "")), change.Before, change.After))
+		}
+		*it.member(changes) = s.arena.Array(mark)
 	}
-	return s.arena.Array(mark)
+	flagged := &tree.Node{Kind: tree.Array, Kids: []*tree.Node{s.arena.String(rebuiltFlag)}}
+	if own := *it.member(flags); own != nil {
+		flagged.Kids = slices.Concat(own.Kids, flagged.Kids)
+	}
+	*it.member(flags) = flagged
 }

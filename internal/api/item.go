@@ -1,6 +1,7 @@
 package api
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -35,7 +36,7 @@ var members = [...]struct{ name, from string }{
 	{"newData", event.Payloads[event.After].Stored},
 	{changes, event.Payloads[event.Changes].Stored},
 	{"redactions", event.Redactions.Stored},
-	{"flags", event.FlagList.Stored},
+	{flags, event.FlagList.Stored},
 	{"requestId", stored(event.RequestID)},
 	{"traceId", stored(event.TraceID)},
 	{"service", stored(event.Service)},
@@ -47,6 +48,7 @@ var members = [...]struct{ name, from string }{
 const (
 	oldData = "oldData"
 	changes = "changes"
+	flags   = "flags"
 )
 
 // item is an event as the API gives it. It is valid until its arena is reset.
@@ -69,13 +71,9 @@ func readItem(arena *tree.Arena, hit store.Hit) (*item, error) {
 	return it, nil
 }
 
-// fill sets a member that is absent.
-func (it *item) fill(name string, value *tree.Node) {
-	for i, member := range members {
-		if member.name == name && it.values[i] == nil {
-			it.values[i] = value
-		}
-	}
+// member returns the place of a member's value.
+func (it *item) member(name string) **tree.Node {
+	return &it.values[slices.IndexFunc(members[:], func(m struct{ name, from string }) bool { return m.name == name })]
 }
 
 func (it *item) appendJSON(dst []byte) []byte {

@@ -18,7 +18,7 @@ type view = store.Reader
 // viewOf refuses a caller who may see nothing.
 func viewOf(whole store.Reader, caller auth.Caller) (view, error) {
 	if caller.Role == "" {
-		return nil, errors.New("the token gives no role, or names several tenants")
+		return nil, errors.New("the token gives no role that may read events")
 	}
 	if err := caller.Check(); err != nil {
 		return nil, err

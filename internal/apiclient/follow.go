@@ -72,6 +72,11 @@ func (f *follower) poll(ctx context.Context) (fresh []Event, err error) {
 	since := f.newest.Add(-overlap).Truncate(time.Millisecond)
 	maps.DeleteFunc(f.seen, func(_ string, arrival time.Time) bool { return arrival.Before(since) })
 	f.filters.Set("createdFrom", since.Format(time.RFC3339Nano))
+	// While nothing arrives, the overlap stays as it is, and a count shows that.
+	total, err := f.client.List(ctx, f.filters, 1, func([]Event) error { return nil })
+	if err != nil || total == int64(len(f.seen)) {
+		return nil, err
+	}
 	_, err = f.client.List(ctx, f.filters, 0, func(events []Event) error {
 		fresh = append(fresh, slices.DeleteFunc(events, func(e Event) bool { return !f.seen[e.ID].IsZero() })...)
 		return nil

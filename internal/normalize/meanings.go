@@ -2,6 +2,7 @@ package normalize
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/auditcol/auditcol/internal/words"
 )
@@ -39,4 +40,15 @@ func Outcomes(spelling string) []string {
 		return []string{outcome}
 	}
 	return nil
+}
+
+// IsAbout reports whether the noun of an operation is a type of target, or a short or long name
+// for it, and not something else that belongs to it.
+func IsAbout(operation, targetType string) bool {
+	noun, target := words.Split(operation), respell(words.Split(targetType))
+	if len(noun) < 2 || len(target) == 0 {
+		return true
+	}
+	noun = noun[:len(noun)-1]
+	return slices.Contains(target, noun[len(noun)-1]) || strings.HasSuffix(strings.Join(noun, ""), strings.Join(target, ""))
 }

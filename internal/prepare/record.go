@@ -46,7 +46,7 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 		return Report{}, &event.Refusal{Reason: "the time in " + hints.BadTime +
 			" is ambiguous or is no time; write it as 2026-04-03T10:00:00Z, 2026-04-03 10:00:00, or a count since 1970"}
 	}
-	if err := w.bindTenant(e, hints.Tenants); err != nil {
+	if err := w.checkTenant(e, hints.Tenants); err != nil {
 		return Report{}, err
 	}
 	hints.Severe = otlp.IsSevere(record)
@@ -63,8 +63,9 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 	}
 
 	// Drop rules name tenants and services as they were sent, whatever is stripped of them.
-	tenant, service := e.Text[event.Tenant], e.Text[event.Service]
+	tenant, service := cmp.Or(w.tenant, e.Text[event.Tenant]), e.Text[event.Service]
 	w.stripper.Fields(e, &hints.Sources, hints.GroupSources)
+	e.Text[event.Tenant] = cmp.Or(w.tenant, e.Text[event.Tenant])
 	hints.ReadsAs = w.stripper.Name(hints.ReadsAs)
 	e.SettleGroups()
 	w.normalizer.Derive(e, hints)

@@ -20,9 +20,9 @@ func CheckSender(caller *auth.Caller) error {
 	return nil
 }
 
-// bindTenant gives an event the tenant of its sender's key, if that has one. named are all the
-// tenants that the record names, whichever of them won.
-func (w *worker) bindTenant(e *event.Event, named []string) error {
+// checkTenant holds an event to the tenant of its sender's key, if that has one. named are all
+// the tenants that the record names, whichever of them won.
+func (w *worker) checkTenant(e *event.Event, named []string) error {
 	if w.tenant == "" {
 		return nil
 	}
@@ -30,6 +30,6 @@ func (w *worker) bindTenant(e *event.Event, named []string) error {
 	if slices.ContainsFunc(named, isOther) || isOther(w.ofResource.Text[event.Tenant]) {
 		return errOtherTenant
 	}
-	e.Text[event.Tenant] = w.tenant
+	e.Text[event.Tenant] = "" // It is set after stripping: a masked tenant would be nobody's.
 	return nil
 }

@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"slices"
 	"time"
 )
 
@@ -46,7 +47,7 @@ type Term struct {
 
 // With returns the query with one more term.
 func (q Query) With(field string, values ...string) Query {
-	q.Terms = append(q.Terms[:len(q.Terms):len(q.Terms)], Term{field, values})
+	q.Terms = append(slices.Clip(q.Terms), Term{field, values})
 	return q
 }
 

@@ -19,7 +19,7 @@ var errPageFull = errors.New("the page is full")
 func (s *Store) Search(ctx context.Context, q store.Query, page store.Page) (result store.Result, err error) {
 	err = s.read(ctx, q, func(tx *sql.Tx, from *selection) error {
 		if page.Count {
-			if err := tx.QueryRowContext(ctx, "SELECT count(*)"+from.String(), from.args...).Scan(&result.Total); err != nil { //nolint:gosec // See selection.
+			if err := tx.QueryRowContext(ctx, "SELECT count(*)"+from.String(), from.args...).Scan(&result.Total); err != nil {
 				return err
 			}
 		}

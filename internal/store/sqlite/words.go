@@ -60,6 +60,12 @@ func listToken(field, value string) string {
 func appendWords(tokens []string, text string) []string {
 	for segments := words.FromString(text); segments.Next(); {
 		word := segments.Value()
+		for first, _ := utf8.DecodeRuneInString(word); isUnspaced(first); { // That analyzer takes a whole run.
+			if next, _ := utf8.DecodeRuneInString(text[segments.End():]); !isUnspaced(next) || !segments.Next() {
+				break
+			}
+			word = text[segments.Start()-len(word) : segments.End()]
+		}
 		if !strings.ContainsFunc(word, isWordly) {
 			continue
 		}
@@ -75,8 +81,13 @@ func appendWords(tokens []string, text string) []string {
 }
 
 func isWordly(c rune) bool {
-	const firstEmoji = 0x1F300
-	return unicode.IsLetter(c) || unicode.IsDigit(c) || (c >= firstEmoji && unicode.IsSymbol(c))
+	isEmoji := (c >= 0x1F300 || (c >= 0x2600 && c <= 0x27BF)) && unicode.IsSymbol(c)
+	return unicode.IsLetter(c) || unicode.IsDigit(c) || isEmoji
+}
+
+// isUnspaced recognizes the letters of the scripts of South-East Asia that put no space between words.
+func isUnspaced(c rune) bool {
+	return c >= utf8.RuneSelf && unicode.IsLetter(c) && unicode.In(c, unicode.Thai, unicode.Lao, unicode.Khmer, unicode.Myanmar)
 }
 
 func fold(c rune) rune {

@@ -16,7 +16,7 @@ import (
 // values are few, so that queries match, and awkward for a query language or a tokenizer.
 var values = []string{
 	"a", "A", "b c", "bob@example.com", "192.0.2.1", "2001:db8::1", "x_y", "x-y", "3.14", "1,000", "it's", `"q"`, "*", "%", `a\`, "AND", "-x",
-	"Ünï", "İ", "ß", "Дом", "東京", "カタカナ", "한글", "שלום", "😀", "a:b", "/v1/x?y=z", strings.Repeat("w", 300),
+	"Ünï", "İ", "ß", "Дом", "東京", "カタカナ", "한글", "שלום", "😀", "✅", "มาก", "กาม", "สวัสดี", "a:b", "/v1/x?y=z", strings.Repeat("w", 300),
 }
 
 type dice struct {

@@ -34,6 +34,7 @@ func at(id, when string, members ...string) string {
 }
 
 func (s Subject) empty(t *testing.T) {
+	t.Helper()
 	assert.Empty(t, s.Find(t, store.Query{Text: "a"}.With("tenant", "a")))
 	require.NoError(t, s.Scan(t.Context(), store.Query{}, func(store.Hit) error { return errors.New("a hit") }))
 	tally, err := s.Tally(t.Context(), store.Query{}, 10, "operation", "category")
@@ -44,6 +45,7 @@ func (s Subject) empty(t *testing.T) {
 }
 
 func (s Subject) once(t *testing.T) {
+	t.Helper()
 	sent := at("a", time.Now().UTC().Format(time.RFC3339), `"n":[1.10,123456789012345678901234567890],"text":"<é>\u0000"`)
 	first := Documents(t, "production", time.Now(), sent)
 	s.Put(t, first)
@@ -58,6 +60,7 @@ func (s Subject) once(t *testing.T) {
 }
 
 func (s Subject) filters(t *testing.T) {
+	t.Helper()
 	s.Add(t,
 		at("a", "1969-12-31T23:59:59.9995Z", `"audit.tenant.id":"t","audit.group.id":["g 1","g2"],"note":"Café bob@example.com user_id"`),
 		at("b", "2026-01-01T00:00:00Z", `"audit.tenant.id":"T","audit.actor.name":"Robert O'Neil","audit.before":{"x":{"y":1}},"audit.after":{"x":{"y":2}}`),
@@ -105,6 +108,7 @@ func series(prefix string, count int) (events []string) {
 }
 
 func (s Subject) paging(t *testing.T) {
+	t.Helper()
 	s.Add(t, series("old", 60)...)
 	want := s.Find(t, store.Query{})
 	for _, oldestFirst := range []bool{false, true} {
@@ -125,6 +129,7 @@ func (s Subject) paging(t *testing.T) {
 }
 
 func (s Subject) scan(t *testing.T) {
+	t.Helper()
 	const count = 1100
 	s.Add(t, series("old", count)...)
 	seen := map[string]int{}
@@ -141,6 +146,7 @@ func (s Subject) scan(t *testing.T) {
 }
 
 func (s Subject) counts(t *testing.T) {
+	t.Helper()
 	s.Add(t,
 		at("a", "1969-12-31T23:30:00Z", `"audit.action":"user.deleted","audit.tenant.id":"b"`),
 		at("b", "2026-01-01T00:00:00Z", `"audit.action":"user.created","audit.tenant.id":"a"`),
