@@ -25,13 +25,28 @@ import (
 const maxCellBytes = 48
 
 type queryFlags struct {
+	filters        url.Values
 	server, output string
 	limit          int
 	follow         bool
 }
 
+// filterFlag passes on every value, since the API judges empty and repeated ones.
+type filterFlag struct {
+	into url.Values
+	name string
+}
+
+func (f filterFlag) String() string { return f.into.Get(f.name) }
+func (filterFlag) Type() string     { return "string" }
+
+func (f filterFlag) Set(value string) error {
+	f.into.Add(f.name, value)
+	return nil
+}
+
 func newQueryCommand() *cobra.Command {
-	var q queryFlags
+	q := &queryFlags{filters: url.Values{}}
 	command := &cobra.Command{
 		Use:   "query [WORD...]",
 		Short: "Finds events in a running collector's store",
@@ -48,7 +63,7 @@ for as with --q. AUDITCOL_KEY, if set, is sent as a bearer token.`,
 	})
 	flags.SortFlags = false
 	for _, filter := range api.Filters {
-		flags.StringArray(filter.Name, nil, filter.Meaning)
+		flags.Var(filterFlag{q.filters, filter.Name}, filter.Name, filter.Meaning)
 	}
 	flags.IntVar(&q.limit, "limit", 50, "how many events to print; 0 for all")
 	flags.BoolVarP(&q.follow, "follow", "f", false, "print oldest first, and go on printing events as they arrive")
@@ -58,12 +73,7 @@ for as with --q. AUDITCOL_KEY, if set, is sent as a bearer token.`,
 }
 
 func (q *queryFlags) run(command *cobra.Command, args []string) error {
-	filters := url.Values{}
-	for _, filter := range api.Filters {
-		if flag := command.Flags().Lookup(filter.Name); flag.Changed { // The API judges empty and repeated ones.
-			filters[filter.Name] = flag.Value.(pflag.SliceValue).GetSlice()
-		}
-	}
+	filters := q.filters
 	if len(args) > 0 {
 		filters.Set("q", strings.Join(append(filters["q"], args...), " "))
 	}
