@@ -150,8 +150,8 @@ func TestWhatAStockExporterForwardsIsStrippedAndIsTheSameEvent(t *testing.T) {
 	assert.Equal(t, len(events), gateway.delivered("duplicate"))
 }
 
+// It runs before the parallel tests, so that a second OpenSearch has the cores to start with.
 func TestMakeRunShowsDemoEventsAndStopsAll(t *testing.T) {
-	t.Parallel()
 	for _, on := range []string{"sqlite", "opensearch"} {
 		t.Run(on, func(t *testing.T) {
 			if on == "opensearch" && os.Getenv("AUDITCOL_TEST_OPENSEARCH_URL") != "" {

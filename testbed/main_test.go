@@ -60,13 +60,16 @@ func runAll(m *testing.M) (code int, err error) {
 		return 0, err
 	}
 	defer os.RemoveAll(binaries)
-	build := exec.Command("go", "build", "-o", binaries+string(filepath.Separator))
+	// run-demo unpacks OpenSearch, which takes minutes under the race detector on a busy machine.
+	builds := [][]string{{"./cmd/run-demo"}, {"../cmd/auditcol"}}
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		build.Args = append(build.Args, "-race")
+		builds[1] = slices.Insert(builds[1], 0, "-race")
 	}
-	build.Args = append(build.Args, "../cmd/auditcol", "./cmd/run-demo")
-	if output, err := build.CombinedOutput(); err != nil {
-		return 0, fmt.Errorf("building: %w\n%s", err, output)
+	for _, args := range builds {
+		build := exec.Command("go", append([]string{"build", "-o", binaries + string(filepath.Separator)}, args...)...)
+		if output, err := build.CombinedOutput(); err != nil {
+			return 0, fmt.Errorf("building: %w\n%s", err, output)
+		}
 	}
 	return m.Run(), nil
 }
