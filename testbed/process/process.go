@@ -18,9 +18,6 @@ const (
 	pollInterval = 50 * time.Millisecond
 )
 
-// poller gives up on a request, since a server that is starting may take one and never answer it.
-var poller = &http.Client{Timeout: 5 * time.Second}
-
 // Process is a child that was started.
 type Process struct {
 	cmd    *exec.Cmd
@@ -75,7 +72,7 @@ func (p *Process) AwaitOK(ctx context.Context, url string) error {
 		if err != nil {
 			return err
 		}
-		if reply, err := poller.Do(request); err == nil {
+		if reply, err := http.DefaultClient.Do(request); err == nil {
 			if reply.Body.Close() == nil && reply.StatusCode == http.StatusOK {
 				return nil
 			}
