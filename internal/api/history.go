@@ -41,12 +41,15 @@ func (*api) history(ctx context.Context, c *call) error {
 			return badParameter(name, "is required")
 		}
 	}
-	answer, hits, err := c.page(ctx, true)
+	q, err := c.query()
 	if err != nil {
 		return err
 	}
-	s := story{view: c.view, states: map[string]*tree.Node{}}
-	s.thing, _ = c.query() // The page has checked it.
+	answer, hits, err := c.page(ctx, q, true)
+	if err != nil {
+		return err
+	}
+	s := story{view: c.view, thing: q, states: map[string]*tree.Node{}}
 	if answer.Offset > 0 && len(hits) > 0 {
 		s.start = &hits[0].Position
 	}

@@ -11,7 +11,11 @@ import (
 )
 
 func (*api) list(ctx context.Context, c *call) error {
-	answer, hits, err := c.page(ctx, false)
+	q, err := c.query()
+	if err != nil {
+		return err
+	}
+	answer, hits, err := c.page(ctx, q, false)
 	if err != nil {
 		return err
 	}

@@ -65,11 +65,8 @@ func readCursor(text string, filters []byte) (from cursor, err error) {
 }
 
 // page finds the page that a call asks for. The answer is whole but for its Data.
-func (c *call) page(ctx context.Context, oldestFirst bool) (Page, []store.Hit, error) {
-	q, err := c.query()
-	if err != nil {
-		return Page{}, nil, err
-	}
+func (c *call) page(ctx context.Context, q store.Query, oldestFirst bool) (Page, []store.Hit, error) {
+	var err error
 	answer := Page{Data: []json.RawMessage{}}
 	if answer.Limit, err = c.number("limit", defaultLimit, 1, MaxLimit, ""); err != nil {
 		return answer, nil, err
