@@ -10,17 +10,15 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/api"
+	"github.com/auditcol/auditcol/internal/endpoint"
 )
 
 // Client reads from one collector.
 type Client struct {
-	url    *url.URL
-	token  string
-	client http.Client
+	from *endpoint.Endpoint
 	// clock is the collector's time at its last answer.
 	clock time.Time
 }
@@ -35,20 +33,15 @@ type Event struct {
 
 // New returns a client that sends the token, if there is one.
 func New(address, token string) (*Client, error) {
-	parsed, err := url.Parse(address)
-	if err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Host == "" {
+	from, ok := endpoint.New(address, "/audit-logs", token, 2*time.Minute)
+	if !ok {
 		return nil, errors.New("the API's address must be such as localhost:8080 or https://audit.example.com")
 	}
-	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), "/audit-logs") + "/audit-logs"
-	return &Client{url: parsed, token: token, client: http.Client{
-		Timeout: 2 * time.Minute,
-		// A redirect could take the token elsewhere.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}, nil
+	return &Client{from: from}, nil
 }
 
 // Close closes its connections.
-func (c *Client) Close() { c.client.CloseIdleConnections() }
+func (c *Client) Close() { c.from.Close() }
 
 // List gives use the newest matches, page by page: limit of them, or with 0 all. It returns how many match.
 func (c *Client) List(ctx context.Context, filters url.Values, limit int, use func([]Event) error) (total int64, err error) {
@@ -77,18 +70,9 @@ func (c *Client) List(ctx context.Context, filters url.Values, limit int, use fu
 }
 
 func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page, err error) {
-	address := *c.url
-	address.RawQuery = parameters.Encode()
-	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), http.NoBody)
+	reply, err := c.from.Get(ctx, parameters)
 	if err != nil {
-		return page, err
-	}
-	if c.token != "" {
-		request.Header.Set("Authorization", "Bearer "+c.token)
-	}
-	reply, err := c.client.Do(request)
-	if wrapped, ok := errors.AsType[*url.Error](err); ok { // It would quote the filters.
-		return page, fmt.Errorf("no answer from %s: %w; check that auditcol runs, and AUDITCOL_API or --server", c.url.Host, wrapped.Err)
+		return page, fmt.Errorf("no answer from %s: %w; check that auditcol runs, and AUDITCOL_API or --server", c.from.Host(), err)
 	}
 	defer reply.Body.Close()
 	if c.clock, err = http.ParseTime(reply.Header.Get("Date")); err != nil {
@@ -107,5 +91,5 @@ func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page,
 }
 
 func (c *Client) notTheAPI() error {
-	return errors.New(c.url.Host + " does not answer as the query API does")
+	return errors.New(c.from.Host() + " does not answer as the query API does")
 }

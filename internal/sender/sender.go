@@ -10,12 +10,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
 
+	"github.com/auditcol/auditcol/internal/endpoint"
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/plain"
 	"github.com/auditcol/auditcol/internal/retry"
@@ -32,29 +32,22 @@ var retriedCodes = []int{http.StatusTooManyRequests, http.StatusBadGateway, http
 
 // Sender sends to one collector.
 type Sender struct {
-	url      *url.URL
-	token    string
+	to       *endpoint.Endpoint
 	patience time.Duration
 	notify   func(string)
-	client   http.Client
 }
 
 // New returns a sender that retries each request for as long as patience, and tells notify when it starts to.
 func New(address, token string, patience time.Duration, notify func(string)) (*Sender, error) {
-	parsed, err := url.Parse(address)
-	if err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Host == "" {
+	to, ok := endpoint.New(address, "/v1/events", token, requestTimeout)
+	if !ok {
 		return nil, errors.New("the collector's address must be such as localhost:4318 or https://audit.example.com")
 	}
-	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), "/v1/events") + "/v1/events"
-	return &Sender{url: parsed, token: token, patience: patience, notify: notify, client: http.Client{
-		Timeout: requestTimeout,
-		// A redirect would turn the POST into a GET, and could take the token elsewhere.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}, nil
+	return &Sender{to: to, patience: patience, notify: notify}, nil
 }
 
 // Close closes its connections.
-func (s *Sender) Close() { s.client.CloseIdleConnections() }
+func (s *Sender) Close() { s.to.Close() }
 
 // passing is a failure that a later attempt may not meet.
 type passing struct {
@@ -85,25 +78,14 @@ func (s *Sender) Send(ctx context.Context, body []byte) (int, error) {
 }
 
 func (s *Sender) attempt(ctx context.Context, body []byte) (int, error) {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, s.url.String(), bytes.NewReader(body))
-	if err != nil {
-		return 0, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	if s.token != "" {
-		request.Header.Set("Authorization", "Bearer "+s.token)
-	}
-	reply, err := s.client.Do(request)
+	reply, err := s.to.Post(ctx, bytes.NewReader(body))
 	var answer []byte
 	if err == nil {
 		defer reply.Body.Close()
 		answer, err = io.ReadAll(io.LimitReader(reply.Body, maxAnswerBytes))
 	}
 	if err != nil {
-		if wrapped, ok := errors.AsType[*url.Error](err); ok {
-			err = wrapped.Err // The URL may hold a password.
-		}
-		return 0, passing{error: fmt.Errorf("no answer from a collector at %s: %w", s.url.Host, err)}
+		return 0, passing{error: fmt.Errorf("no answer from a collector at %s: %w", s.to.Host(), err)}
 	}
 	return s.read(reply, answer)
 }
@@ -113,7 +95,7 @@ func (s *Sender) read(reply *http.Response, answer []byte) (int, error) {
 	var problem plain.Problem
 	_, _ = json.Unmarshal(answer, &taken), json.Unmarshal(answer, &problem) // What is not JSON leaves both empty.
 	detail := strings.Map(printable, strings.TrimPrefix(problem.Detail, fmt.Sprintf("line %d: ", problem.Line)))
-	err := fmt.Errorf("%s answered %d: %s", s.url.Host, reply.StatusCode, cmp.Or(detail, "is that the collector's OTLP/HTTP address?"))
+	err := fmt.Errorf("%s answered %d: %s", s.to.Host(), reply.StatusCode, cmp.Or(detail, "is that the collector's OTLP/HTTP address?"))
 	switch {
 	case reply.StatusCode == http.StatusOK && taken.Accepted >= 0:
 		return taken.Accepted, nil

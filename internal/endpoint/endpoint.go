@@ -1,0 +1,70 @@
+// Package endpoint calls one route of a running collector, as the subcommands do.
+package endpoint
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+)
+
+// Endpoint is a route, and the token that is sent to it.
+type Endpoint struct {
+	url    url.URL
+	token  string
+	client http.Client
+}
+
+// New returns the route at an address, which may end in it already. ok is false unless the
+// address is an HTTP or HTTPS URL.
+func New(address, route, token string, timeout time.Duration) (e *Endpoint, ok bool) {
+	parsed, err := url.Parse(address)
+	if err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Host == "" {
+		return nil, false
+	}
+	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), route) + route
+	return &Endpoint{url: *parsed, token: token, client: http.Client{
+		Timeout: timeout,
+		// A redirect would turn a POST into a GET, and could take the token elsewhere.
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	}}, true
+}
+
+// Host returns the part of the address that an error may show.
+func (e *Endpoint) Host() string { return e.url.Host }
+
+// Close closes its connections.
+func (e *Endpoint) Close() { e.client.CloseIdleConnections() }
+
+// Get asks with parameters.
+func (e *Endpoint) Get(ctx context.Context, parameters url.Values) (*http.Response, error) {
+	address := e.url
+	address.RawQuery = parameters.Encode()
+	return e.do(ctx, http.MethodGet, address, http.NoBody)
+}
+
+// Post sends JSON.
+func (e *Endpoint) Post(ctx context.Context, body io.Reader) (*http.Response, error) {
+	return e.do(ctx, http.MethodPost, e.url, body)
+}
+
+// do keeps the URL out of its errors, since that may hold a password or a filter's value.
+func (e *Endpoint) do(ctx context.Context, method string, address url.URL, body io.Reader) (reply *http.Response, err error) {
+	request, err := http.NewRequestWithContext(ctx, method, address.String(), body)
+	if err == nil {
+		if method == http.MethodPost {
+			request.Header.Set("Content-Type", "application/json")
+		}
+		if e.token != "" {
+			request.Header.Set("Authorization", "Bearer "+e.token)
+		}
+		reply, err = e.client.Do(request)
+	}
+	if wrapped, ok := errors.AsType[*url.Error](err); ok {
+		err = wrapped.Err
+	}
+	return reply, err
+}
