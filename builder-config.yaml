@@ -28,11 +28,14 @@ extensions:
     import: github.com/auditcol/auditcol/extension/authextension
   - gomod: github.com/auditcol/auditcol v0.0.0
     import: github.com/auditcol/auditcol/extension/apiextension
+  - gomod: github.com/auditcol/auditcol v0.0.0
+    import: github.com/auditcol/auditcol/extension/healthextension
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/basicauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/bearertokenauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/healthcheckextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension v0.165.0
   - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/pprofextension v0.165.0
+  - gomod: github.com/open-telemetry/opentelemetry-collector-contrib/extension/sigv4authextension v0.165.0
 
 providers:
   - gomod: go.opentelemetry.io/collector/confmap/provider/envprovider v1.71.0

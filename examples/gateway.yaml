@@ -1,37 +1,56 @@
-# A whole config: OTLP in, OpenSearch out, with a queue on disk between, and the query API.
+# A gateway: it answers once an event is synced to its own disk, and rides out an outage of the
+# cluster. Give each replica a data folder of its own that outlasts it.
+#   AUDITCOL_OPENSEARCH_URL=... auditcol --config examples/gateway.yaml
 extensions:
   audit_store:
     opensearch:
-      endpoints: ${env:AUDITCOL_OPENSEARCH_URL:-http://localhost:9200}
+      endpoints: ${builtin:AUDITCOL_OPENSEARCH_URL}
+      username: ${builtin:AUDITCOL_OPENSEARCH_USERNAME}
+      password: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD}
+      password_file: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD_FILE}
+      index_prefix: ${builtin:AUDITCOL_INDEX_PREFIX}
+      max_per_partition: ${builtin:AUDITCOL_MAX_PER_PARTITION}
+      http:
+        tls: {ca_file: "${builtin:AUDITCOL_OPENSEARCH_CA_FILE}"}
+    sqlite:
+      directory: ""   # With no cluster it refuses to start, rather than keep a store of its own.
     retention:
-      class: production
-  audit_auth:
-    keys_file: ${env:AUDITCOL_KEYS_FILE:-}
+      class: ${builtin:AUDITCOL_RETENTION}
   audit_api:
-  health_check:
-    endpoint: localhost:13133
+    http: {endpoint: "${builtin:AUDITCOL_API}"}
+  audit_auth:
+    keys_file: ${builtin:AUDITCOL_KEYS_FILE}
+  audit_health:
+    endpoint: ${builtin:AUDITCOL_HEALTH}
 
 receivers:
   audit:
     protocols:
-      grpc:
-        endpoint: localhost:4317
-        auth: {authenticator: audit_auth}
-      http:
-        endpoint: localhost:4318
-        auth: {authenticator: audit_auth}
+      grpc: {endpoint: "${builtin:AUDITCOL_OTLP_GRPC}", auth: {authenticator: audit_auth}}
+      http: {endpoint: "${builtin:AUDITCOL_OTLP_HTTP}", auth: {authenticator: audit_auth}}
 
 processors:
   audit:
 
 exporters:
   audit:
-    directory: ${env:AUDITCOL_DATA_DIR:-/var/lib/auditcol}
+    directory: ${builtin:AUDITCOL_DATA_DIR}
+    queue:
+      max_bytes: ${builtin:AUDITCOL_QUEUE_BYTES}
 
 service:
-  extensions: [audit_store, audit_auth, audit_api, health_check]
+  extensions: [audit_store, audit_auth, audit_api, audit_health]
   pipelines:
-    logs:
-      receivers: [audit]
-      processors: [audit]
-      exporters: [audit]
+    logs: {receivers: [audit], processors: [audit], exporters: [audit]}
+  telemetry:
+    logs: {disable_stacktrace: true}
+    metrics:
+      readers:
+        - pull:
+            exporter:
+              prometheus:
+                host: ${builtin:AUDITCOL_METRICS.host}
+                port: ${builtin:AUDITCOL_METRICS.port}
+                without_scope_info: true
+                without_units: true
+                without_type_suffix: true

@@ -30,11 +30,18 @@ type bed struct {
 func newBed(t *testing.T) *bed {
 	t.Helper()
 	t.Parallel()
+	return newSoleBed(t)
+}
+
+// newSoleBed is for a test that changes the whole cluster. Go runs no other test beside it.
+func newSoleBed(t *testing.T) *bed {
+	t.Helper()
 	b := &bed{t: t, prefix: "testbed-" + strings.ToLower(rand.Text()[:8])}
 	t.Cleanup(func() {
 		for _, index := range b.indexes() {
 			b.call(http.MethodDelete, b.index(index), "")
 		}
+		b.call(http.MethodDelete, "/"+b.prefix+"-retention", "")
 		b.call(http.MethodDelete, "/_index_template/"+b.prefix+"-events", "")
 	})
 	return b

@@ -16,6 +16,7 @@ import (
 
 	"github.com/auditcol/auditcol/internal/api"
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/store/storetest"
 )
@@ -29,7 +30,6 @@ const (
 
 // loaded is the API over a store that holds events.
 type loaded struct {
-	store.Provider
 	auth.Guard
 	reader store.Reader
 	size   int
@@ -37,7 +37,6 @@ type loaded struct {
 	cursors []string
 }
 
-func (l *loaded) Reader() store.Reader           { return l.reader }
 func (l *loaded) CheckRequest(_, _ string) error { return nil }
 
 func (l *loaded) Authenticate(ctx context.Context, _ map[string][]string) (context.Context, error) {
@@ -46,7 +45,7 @@ func (l *loaded) Authenticate(ctx context.Context, _ map[string][]string) (conte
 
 func (l *loaded) get(b *testing.B, target string) (page api.Page, took time.Duration) {
 	b.Helper()
-	handler, reply := api.New(api.Settings{Store: l, Guard: l, Logger: zap.NewNop()}), httptest.NewRecorder()
+	handler, reply := api.New(api.Settings{Storage: storage.Storage{Reader: l.reader}, Guard: l, Logger: zap.NewNop()}), httptest.NewRecorder()
 	start := time.Now()
 	handler.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/audit-logs"+target, http.NoBody))
 	took = time.Since(start)

@@ -9,13 +9,11 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/store"
-	"github.com/auditcol/auditcol/internal/store/opensearch"
 )
 
 func TestAResendAfterTheIndexChangedIsStoredOnce(t *testing.T) {
@@ -35,14 +33,6 @@ func TestAResendAfterTheIndexChangedIsStoredOnce(t *testing.T) {
 	}
 	last := b.all()[len(events)+3]
 	assert.True(t, strings.HasSuffix(last.Index, "-2"), last.Index)
-}
-
-// newStore returns a store as a replica that has just started has it.
-func (b *bed) newStore() *opensearch.Store {
-	b.t.Helper()
-	node, err := opensearch.ParseNode(clusterURL, "", "")
-	require.NoError(b.t, err)
-	return opensearch.New(opensearch.Settings{Nodes: []opensearch.Node{node}, Client: http.DefaultClient, Prefix: b.prefix, Logger: zap.NewNop()})
 }
 
 // arrived returns the document of an event with that time, as it would be made at that arrival.
@@ -79,13 +69,13 @@ func TestAResendThatArrivesInAnotherPeriodIsStoredOnce(t *testing.T) {
 			second := func(recordID string) store.Document { return arrived(t, recordID, test.when, test.second) }
 			require.NotEqual(t, first("a").Partition, second("a").Partition)
 
-			one := b.newStore()
+			one := openCluster(t, b.prefix)
 			assert.Equal(t, []store.Outcome{store.Stored, store.Duplicate}, write(one, first("in one batch"), second("in one batch")))
 			write(one, first("at once"))
 			assert.Equal(t, []store.Outcome{store.Duplicate}, write(one, second("at once")))
 			write(one, first("to a replica"))
 			require.Len(t, b.all(), 3)
-			assert.Equal(t, []store.Outcome{store.Duplicate, store.Stored}, write(b.newStore(), second("to a replica"), second("new")))
+			assert.Equal(t, []store.Outcome{store.Duplicate, store.Stored}, write(openCluster(t, b.prefix), second("to a replica"), second("new")))
 			assert.Len(t, b.all(), 4)
 		})
 	}

@@ -53,16 +53,20 @@ func TestAnIndexPastItsDueTimeIsDeletedAndOneShortOfItIsNot(t *testing.T) {
 	// An index of another prefix is not ours, whatever its alias says.
 	neighbour := "/" + b.prefix + "2-events-development-2001.01.01-1"
 	b.must(http.MethodPut, neighbour, `{"aliases":{"`+b.index("development-2001.01.02-1")[1:]+`":{}}}`)
-	onlyKept := func() bool { return slices.Equal(append(kept, neighbour[1:]), b.indexes()) }
+	own := "100d-" + time.Now().UTC().Format("2006.01") + "-1" // for the events that record the deletions
+	onlyKept := func() bool {
+		return slices.Equal(slices.Concat([]string{own}, kept, []string{neighbour[1:]}), b.indexes())
+	}
 
-	c := b.newCollector().with(b.withoutISM(), oftenRetain).start()
+	c := b.newCollector("AUDITCOL_RETENTION", "100d").with(b.withoutISM(), oftenRetain).start()
 	c.awaitLog("Retention is in force through the reconciler")
 	await(t, patience, "only the indexes that are not due are left", onlyKept)
 
 	b.must(http.MethodPut, b.index(due[0]), "")
 	await(t, patience, "an index that appeared later is deleted", onlyKept)
 	b.must(http.MethodDelete, neighbour, "")
-	assert.Equal(t, len(due)+1, strings.Count(c.log(), "Deleted an index"))
+	await(t, patience, "each deletion is recorded", func() bool { return len(b.where("operation", "AUDIT_PARTITION_DELETED")) == len(due)+1 })
+	assert.Len(t, b.where("target.id", b.index(due[1])[1:]), 2)
 }
 
 func TestNothingIsDeletedWhileTheReconcilerIsUnsure(t *testing.T) {
@@ -71,6 +75,7 @@ func TestNothingIsDeletedWhileTheReconcilerIsUnsure(t *testing.T) {
 		code        int
 	}{
 		"whether the cluster has ISM": {"/_plugins/_ism/", `{"error":{"type":"security_exception"}}`, http.StatusForbidden},
+		"of the holds":                {"/_mget", `{"docs":[{"error":{"type":"no_shard_available_action_exception"}},{}]}`, http.StatusOK},
 		"of the time":                 {"/_cat/health", `[{"epoch":"1000000000"}]`, http.StatusOK},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -90,7 +95,7 @@ func TestNothingIsDeletedWhileTheReconcilerIsUnsure(t *testing.T) {
 				c.with(b.withoutISM())
 			}
 			c.start()
-			await(t, patience, "retention has run twice", func() bool { return asked.Load() >= 2 })
+			await(t, patience, "retention has run several times", func() bool { return asked.Load() >= 4 })
 			assert.Len(t, b.indexes(), 1)
 		})
 	}
@@ -137,6 +142,6 @@ func TestISMDeletesAnIndexPastItsDueTimeAndNotOneShortOfIt(t *testing.T) {
 	assert.Len(t, attached, 5)
 	assert.Equal(t, "keep-2d", attached[written], "counted from its creation, two days after its period began")
 	assert.Contains(t, []string{"keep-1d", "keep-2d"}, attached[kept[1]])
-	assert.NotContains(t, c.log(), "Deleted an index")
+	assert.NotContains(t, c.log(), "Deleted what")
 	assert.NotContains(t, c.log(), "could not be applied")
 }

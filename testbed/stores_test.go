@@ -15,11 +15,14 @@ import (
 	"github.com/auditcol/auditcol/internal/store/storetest"
 )
 
+// openCluster returns a store as a replica that has just started has it.
 func openCluster(tb testing.TB, prefix string) *opensearch.Store {
 	tb.Helper()
-	node, err := opensearch.ParseNode(clusterURL, "", "")
+	node, err := opensearch.ParseNode(clusterURL)
 	require.NoError(tb, err)
-	return opensearch.New(opensearch.Settings{Nodes: []opensearch.Node{node}, Client: http.DefaultClient, Prefix: prefix, Logger: zap.NewNop()})
+	return opensearch.New(opensearch.Settings{
+		Connection: opensearch.Connection{Nodes: []opensearch.Node{node}, Client: http.DefaultClient}, Prefix: prefix, Logger: zap.NewNop(),
+	})
 }
 
 func (b *bed) subject() storetest.Subject {
@@ -29,7 +32,7 @@ func (b *bed) subject() storetest.Subject {
 
 func embedded(tb testing.TB) storetest.Subject {
 	tb.Helper()
-	s, err := sqlite.Open(tb.Context(), tb.TempDir(), zap.NewNop())
+	s, err := sqlite.Open(tb.Context(), tb.TempDir())
 	require.NoError(tb, err)
 	tb.Cleanup(func() { assert.NoError(tb, s.Close()) })
 	return storetest.Subject{Store: s, Reader: s}
@@ -53,7 +56,7 @@ func TestAnIndexOfANewerFormatIsNotWrittenTo(t *testing.T) {
 	b.must(http.MethodPut, b.index(docs[0].Partition.String()+"-1"), `{"mappings":{"_meta":{"auditcol_format":2}}}`)
 	outcomes, err := b.subject().Write(t.Context(), docs)
 	require.ErrorContains(t, err, "has format 2")
-	assert.Equal(t, []store.Outcome{store.Held}, outcomes)
+	assert.Equal(t, []store.Outcome{store.Blocked}, outcomes)
 }
 
 func TestNoAnswerIsGivenWhileAShardIsMissing(t *testing.T) {

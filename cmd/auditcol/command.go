@@ -1,6 +1,8 @@
 package main
 
 import (
+	"context"
+	"errors"
 	"runtime/debug"
 
 	"github.com/spf13/cobra"
@@ -32,8 +34,31 @@ func newCommand() *cobra.Command {
 		}
 		return nil
 	}
-	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand())
+	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand(),
+		newRetentionCommand(), newDeadLetterCommand(), newSetupCommand(), newDoctorCommand())
 	return command
+}
+
+// newGroup returns a command that has subcommands, and refuses one that it does not know.
+func newGroup(use, short, long string) *cobra.Command {
+	return &cobra.Command{
+		Use: use, Short: short, Long: long, Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
+	}
+}
+
+// loadConfig reads a config, and validates nothing.
+func loadConfig(ctx context.Context, uris []string) (*otelcol.Config, otelcol.Factories, error) {
+	factories, err := components()
+	if err != nil {
+		return nil, factories, err
+	}
+	provider, err := otelcol.NewConfigProvider(otelcol.ConfigProviderSettings{ResolverSettings: resolverSettings(uris...)})
+	if err != nil {
+		return nil, factories, err
+	}
+	config, err := provider.Get(ctx, factories)
+	return config, factories, errors.Join(err, provider.Shutdown(ctx))
 }
 
 func buildVersion() string {

@@ -2,8 +2,11 @@ package main
 
 import (
 	"cmp"
+	"encoding/json"
 	"io"
 	"os"
+	"path"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -30,6 +33,7 @@ func useOnly(t *testing.T, settings ...string) {
 	t.Helper()
 	for _, v := range variables() {
 		t.Setenv(v.name, "")
+		t.Setenv(v.name+"_FILE", "")
 	}
 	t.Setenv("AUDITCOL_DATA_DIR", t.TempDir())
 	for i := 0; i+1 < len(settings); i += 2 {
@@ -92,7 +96,9 @@ func TestValidateChecksTheBuiltInConfigAndNamesTheVariable(t *testing.T) {
 	for name, value := range map[string]string{
 		"AUDITCOL_OPENSEARCH_URL": "a", "AUDITCOL_ALLOW_OPEN_NETWORK": "yes", "AUDITCOL_API": "8080",
 		"AUDITCOL_RETENTION": "1y", "AUDITCOL_INDEX_PREFIX": "Audit", "AUDITCOL_OTLP_HTTP": "4318", "AUDITCOL_METRICS": "a:b",
-		"AUDITCOL_OPENSEARCH_CA_FILE": "no-such-file", "AUDITCOL_HASH_KEY": "short",
+		"AUDITCOL_OPENSEARCH_CA_FILE": "no-such-file", "AUDITCOL_HASH_KEY": "short", "AUDITCOL_MAX_PER_PARTITION": "1e6",
+		"AUDITCOL_SHARDS": "0", "AUDITCOL_REPLICAS": "-1", "AUDITCOL_QUEUE_BYTES": "0", "AUDITCOL_HASH_KEY_FILE": "no-such-file",
+		"AUDITCOL_OPENSEARCH_URL_FILE": "config.yaml",
 	} {
 		useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200", name, value)
 		_, err = run(t, "validate")
@@ -113,8 +119,37 @@ func TestAVariableIsTakenExactlyAsItIsSet(t *testing.T) {
 
 func TestTheExampleConfigsAreValid(t *testing.T) {
 	useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200,http://b:9200")
-	_, err := run(t, "validate", "--config", "../../examples/gateway.yaml")
+	_, err := run(t, "validate", "--config", "../../examples/ocb.yaml")
 	require.NoError(t, err)
 	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", "../../examples/secure.yaml")
 	require.NoError(t, err)
+}
+
+func TestTheShippedRolesAreThoseThatSetupInstalls(t *testing.T) {
+	useOnly(t)
+	printed, err := run(t, "setup", "--roles", "--print")
+	require.NoError(t, err)
+	shipped, err := confmaptest.LoadConf("../../deploy/opensearch-roles.yml")
+	require.NoError(t, err)
+	roles := shipped.ToStringMap()
+	for request := range strings.SplitSeq(strings.TrimSpace(printed), "\n\n") {
+		line, body, _ := strings.Cut(request, "\n")
+		want, err := json.Marshal(roles[path.Base(line)])
+		require.NoError(t, err)
+		assert.JSONEq(t, string(want), body, line)
+		delete(roles, path.Base(line))
+	}
+	assert.Empty(t, roles)
+}
+
+func TestSetupPrintsItsRequestsWithNoCluster(t *testing.T) {
+	useOnly(t, "AUDITCOL_RETENTION", "development", "AUDITCOL_SHARDS", "3", "AUDITCOL_REPLICAS", "0")
+	printed, err := run(t, "setup", "--print")
+	require.NoError(t, err)
+	assert.Equal(t, []string{"PUT /_index_template/audit-events", "PUT /audit-retention", "PUT /_plugins/_ism/policies/audit-keep-31d"},
+		regexp.MustCompile(`(?m)^PUT .*`).FindAllString(printed, -1))
+	assert.Contains(t, printed, `"index.number_of_shards": 3`)
+	assert.Contains(t, printed, `"index.number_of_replicas": 0`)
+	_, err = run(t, "setup")
+	require.ErrorContains(t, err, "AUDITCOL_OPENSEARCH_URL")
 }

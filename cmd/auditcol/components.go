@@ -12,6 +12,7 @@ import (
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/healthcheckextension"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/oidcauthextension"
 	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/pprofextension"
+	"github.com/open-telemetry/opentelemetry-collector-contrib/extension/sigv4authextension"
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/confmap"
 	"go.opentelemetry.io/collector/confmap/provider/envprovider"
@@ -26,6 +27,7 @@ import (
 	"github.com/auditcol/auditcol/exporter/auditexporter"
 	"github.com/auditcol/auditcol/extension/apiextension"
 	"github.com/auditcol/auditcol/extension/authextension"
+	"github.com/auditcol/auditcol/extension/healthextension"
 	"github.com/auditcol/auditcol/extension/storeextension"
 	"github.com/auditcol/auditcol/processor/auditprocessor"
 	"github.com/auditcol/auditcol/receiver/auditreceiver"
@@ -40,9 +42,9 @@ func components() (otelcol.Factories, error) {
 	f.Exporters, f.ExporterModules, errs[2] = register(
 		auditexporter.NewFactory, debugexporter.NewFactory, otlpexporter.NewFactory, otlphttpexporter.NewFactory)
 	f.Extensions, f.ExtensionModules, errs[3] = register(
-		storeextension.NewFactory, authextension.NewFactory, apiextension.NewFactory,
+		storeextension.NewFactory, authextension.NewFactory, apiextension.NewFactory, healthextension.NewFactory,
 		basicauthextension.NewFactory, bearertokenauthextension.NewFactory,
-		healthcheckextension.NewFactory, oidcauthextension.NewFactory, pprofextension.NewFactory)
+		healthcheckextension.NewFactory, oidcauthextension.NewFactory, pprofextension.NewFactory, sigv4authextension.NewFactory)
 	return f, errors.Join(errs[:]...)
 }
 

@@ -5,21 +5,33 @@ extensions:
       endpoints: ${builtin:AUDITCOL_OPENSEARCH_URL}
       username: ${builtin:AUDITCOL_OPENSEARCH_USERNAME}
       password: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD}
+      password_file: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD_FILE}
       index_prefix: ${builtin:AUDITCOL_INDEX_PREFIX}
+      shards: ${builtin:AUDITCOL_SHARDS}
+      replicas: ${builtin:AUDITCOL_REPLICAS}
+      max_per_partition: ${builtin:AUDITCOL_MAX_PER_PARTITION}
       http:
         tls:
           ca_file: ${builtin:AUDITCOL_OPENSEARCH_CA_FILE}
+          cert_file: ${builtin:AUDITCOL_OPENSEARCH_CERT_FILE}
+          key_file: ${builtin:AUDITCOL_OPENSEARCH_KEY_FILE}
+          reload_interval: 1m
     sqlite:
       directory: ${builtin:AUDITCOL_DATA_DIR}
     retention:
       class: ${builtin:AUDITCOL_RETENTION}
+      apply: ${builtin:AUDITCOL_RETENTION_APPLY}
+      credentials:
+        username: ${builtin:AUDITCOL_RETENTION_USERNAME}
+        password: ${builtin:AUDITCOL_RETENTION_PASSWORD}
+        password_file: ${builtin:AUDITCOL_RETENTION_PASSWORD_FILE}
   audit_auth:
     keys_file: ${builtin:AUDITCOL_KEYS_FILE}
     allow_open_network: ${builtin:AUDITCOL_ALLOW_OPEN_NETWORK}
   audit_api:
     http:
       endpoint: ${builtin:AUDITCOL_API}
-  health_check:
+  audit_health:
     endpoint: ${builtin:AUDITCOL_HEALTH}
 
 receivers:
@@ -42,9 +54,11 @@ processors:
 exporters:
   audit:
     directory: ${builtin:AUDITCOL_DATA_DIR}
+    queue:
+      max_bytes: ${builtin:AUDITCOL_QUEUE_BYTES}
 
 service:
-  extensions: [audit_store, audit_auth, audit_api, health_check]
+  extensions: [audit_store, audit_auth, audit_api, audit_health]
   pipelines:
     logs:
       receivers: [audit]

@@ -15,13 +15,7 @@ import (
 
 func newKeysCommand() *cobra.Command {
 	var file string
-	command := &cobra.Command{
-		Use:   "keys",
-		Short: "Adds, lists and revokes API keys",
-		Long:  "Adds, lists and revokes API keys. A running collector follows the file at once.",
-		Args:  cobra.NoArgs,
-		RunE:  func(command *cobra.Command, _ []string) error { return command.Help() },
-	}
+	command := newGroup("keys", "Adds, lists and revokes API keys", "Adds, lists and revokes API keys. A running collector follows the file at once.")
 	command.PersistentFlags().StringVar(&file, "file", os.Getenv("AUDITCOL_KEYS_FILE"), "the keys file (default: AUDITCOL_KEYS_FILE)")
 	for _, sub := range []*cobra.Command{newAddKeyCommand(&file), newListKeysCommand(&file), newRevokeKeyCommand(&file)} {
 		sub.PreRunE = func(*cobra.Command, []string) error {

@@ -11,8 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/plain"
 	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
 )
 
 func newPreviewCommand() *cobra.Command {
@@ -58,11 +61,10 @@ type firedRule struct {
 }
 
 type previewer struct {
-	rules   rules
-	explain bool
-	out     *bufio.Writer
-	reader  prepare.Reader
-	encoder event.Encoder
+	rules    rules
+	explain  bool
+	out      *bufio.Writer
+	finisher finish.Finisher
 }
 
 // batch takes the steps that a collector takes with the same batch from `auditcol send`.
@@ -86,19 +88,16 @@ func (p *previewer) batch(name string, batch *plain.Batch) error {
 		return err
 	}
 
-	now := time.Now()
-	p.encoder.Reset()
-	err = p.reader.Each(logs, func(e *event.Event) error {
+	request := finish.Request{Placement: finish.Placement{Policy: retention.Initial, Default: p.rules.class}, Arrival: time.Now()}
+	err = p.finisher.Each(logs, request, func(e *event.Event, doc store.Document) error {
 		pending = p.printDropped(pending)
 		why := pending[0]
 		pending = pending[1:]
-		partition, flags := p.rules.class.Place(e.When(now), now)
-		doc, _ := p.encoder.Append(nil, e, event.Arrival{At: now, Retention: p.rules.class.Name, Flags: flags})
-		why.Partition = partition.String()
+		why.Partition = doc.Partition.String()
 		for _, redaction := range e.Redactions {
 			why.Rules = append(why.Rules, firedRule{Rule: redaction.Rule, Action: p.rules.ActionOf(redaction.Rule), Path: redaction.Path})
 		}
-		return p.print(doc, why)
+		return p.print(doc.Body, why)
 	})
 	p.printDropped(pending)
 	return err

@@ -87,11 +87,7 @@ func (q *queryFlags) run(command *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	address, err := collectorAddress(q.server, "AUDITCOL_API")
-	if err != nil {
-		return err
-	}
-	client, err := apiclient.New(address, os.Getenv("AUDITCOL_KEY"))
+	client, err := newAPIClient(q.server)
 	if err != nil {
 		return err
 	}
@@ -111,16 +107,13 @@ func (q *queryFlags) run(command *cobra.Command, args []string) error {
 }
 
 func printer(out io.Writer, output string) (func([]apiclient.Event) error, error) {
-	switch {
-	case output == "ndjson" || (output == "" && !isTerminal(out)):
+	if asTable, err := wantsTable(out, output); !asTable {
 		return func(events []apiclient.Event) (err error) {
 			for i := 0; i < len(events) && err == nil; i++ {
 				_, err = out.Write(append(events[i].JSON, '\n'))
 			}
 			return err
-		}, nil
-	case output != "" && output != "table":
-		return nil, errors.New("--output must be table or ndjson")
+		}, err
 	}
 	rows := newTable(out, "TIME (UTC)", "TENANT", "ACTOR", "OPERATION", "TARGET", "STATUS")
 	return func(events []apiclient.Event) error {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -10,7 +9,6 @@ import (
 
 	"github.com/spf13/cobra"
 	"go.opentelemetry.io/collector/component"
-	"go.opentelemetry.io/collector/otelcol"
 
 	"github.com/auditcol/auditcol/extension/storeextension"
 	"github.com/auditcol/auditcol/internal/prepare"
@@ -37,16 +35,8 @@ type rules struct {
 }
 
 func (f *configFlags) load(ctx context.Context) (rules, error) {
-	factories, err := components()
+	config, _, err := loadConfig(ctx, f.uris)
 	if err != nil {
-		return rules{}, err
-	}
-	provider, err := otelcol.NewConfigProvider(otelcol.ConfigProviderSettings{ResolverSettings: resolverSettings(f.uris...)})
-	if err != nil {
-		return rules{}, err
-	}
-	config, err := provider.Get(ctx, factories)
-	if err = errors.Join(err, provider.Shutdown(ctx)); err != nil {
 		return rules{}, err
 	}
 

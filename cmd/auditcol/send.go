@@ -1,13 +1,10 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
-	"net"
 	"os"
 	"os/signal"
-	"strings"
 	"syscall"
 	"time"
 
@@ -37,8 +34,12 @@ AUDITCOL_KEY, if set, is sent as a bearer token.`,
 			if err != nil {
 				return err
 			}
+			key, err := readSecret("AUDITCOL_KEY")
+			if err != nil {
+				return err
+			}
 			bar := newProgress(command.ErrOrStderr(), &in)
-			s, err := sender.New(address, os.Getenv("AUDITCOL_KEY"), patience, bar.note)
+			s, err := sender.New(address, key, patience, bar.note)
 			if err != nil {
 				return err
 			}
@@ -72,23 +73,4 @@ func sentCount(events int) string {
 		return "1 event sent"
 	}
 	return fmt.Sprint(events, " events sent")
-}
-
-// collectorAddress returns a URL for the given address, or else for the one that a variable has the collector listen on.
-func collectorAddress(to, variable string) (string, error) {
-	if to == "" {
-		listening, err := lookUp(variable)
-		if err != nil {
-			return "", err
-		}
-		host, port, _ := net.SplitHostPort(listening.(string)) // lookUp checked it.
-		if net.ParseIP(host).IsUnspecified() {
-			host = ""
-		}
-		to = net.JoinHostPort(cmp.Or(host, "localhost"), port)
-	}
-	if !strings.Contains(to, "://") {
-		to = "http://" + to
-	}
-	return to, nil
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"io"
 	"strings"
 	"unicode"
@@ -21,15 +22,27 @@ func newTable(out io.Writer, names ...string) *table {
 	return t
 }
 
-// add replaces what a terminal would obey, such as escapes and changes of direction.
+// wantsTable reads the flag --output.
+func wantsTable(out io.Writer, output string) (bool, error) {
+	if output != "" && output != "table" && output != "ndjson" {
+		return false, errors.New("--output must be table or ndjson")
+	}
+	return output == "table" || (output == "" && isTerminal(out)), nil
+}
+
+// printable replaces what a terminal would obey, such as escapes and changes of direction.
+func printable(text string) string {
+	return strings.Map(func(c rune) rune {
+		if unicode.IsGraphic(c) {
+			return c
+		}
+		return utf8.RuneError
+	}, text)
+}
+
 func (t *table) add(cells ...string) {
 	for i, cell := range cells {
-		cells[i] = strings.Map(func(c rune) rune {
-			if unicode.IsGraphic(c) {
-				return c
-			}
-			return utf8.RuneError
-		}, cmp.Or(cell, "-"))
+		cells[i] = printable(cmp.Or(cell, "-"))
 		t.widths[i] = max(t.widths[i], utf8.RuneCountInString(cells[i]))
 	}
 	t.rows = append(t.rows, cells)

@@ -1,22 +1,19 @@
 package auditexporter
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"sync/atomic"
 	"time"
 
-	"go.opentelemetry.io/otel/attribute"
-	"go.opentelemetry.io/otel/metric"
 	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/datadir"
 	"github.com/auditcol/auditcol/internal/deadletter"
-	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/queue"
 	"github.com/auditcol/auditcol/internal/retry"
 	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
 )
 
 const (
@@ -27,130 +24,151 @@ const (
 	longestPause = 8 * time.Second
 )
 
-var errUnexplained = errors.New("store: events were held, and no cause was given")
-
-// courier moves documents from the queue to the store. It has no deadline: an entry leaves the
-// queue only when each of its documents is stored, or is safe in the dead-letter file.
+// courier moves documents from a queue to the store. It has no deadline: an entry leaves the queue
+// only when each of its documents is stored, is in the dead-letter file, or is queued again.
 type courier struct {
-	queue       *queue.Queue
-	store       store.Store
-	deadLetters string
-	logger      *zap.Logger
-	metrics     *metadata.TelemetryBuilder
-	pacer       retry.Pacer
-	failing     atomic.Bool
+	// aside is where blocked documents go. If it is queue itself, they go to its end.
+	queue, aside *queue.Queue
+	trail        *trail.Trail
+	deadLetters  string
+	reduce       bool
+	logger       *zap.Logger
+	metrics      *metadata.TelemetryBuilder
+	pacer        retry.Pacer
+
+	failure atomic.Pointer[error]
+	// oldest is the arrival, in milliseconds, of what is being delivered or was put back.
+	oldest atomic.Int64
 }
 
-func newCourier(q *queue.Queue, to store.Store, deadLetters string, logger *zap.Logger, metrics *metadata.TelemetryBuilder) *courier {
-	return &courier{queue: q, store: to, deadLetters: deadLetters, logger: logger, metrics: metrics, pacer: retry.Pacer{
-		Logger: logger, LongestPause: longestPause,
-		Failing:   "Events cannot be stored; they are held in the queue and retried",
-		Recovered: "Events are being stored again",
-	}}
+func (e *auditExporter) newCourier(from, aside *queue.Queue, failing, recovered string) *courier {
+	logger := e.telemetry.Logger
+	return &courier{
+		queue: from, aside: aside, trail: e.trail, deadLetters: datadir.DeadLetters(e.config.Directory), reduce: e.config.ReduceRefused,
+		logger: logger, metrics: e.metrics, pacer: retry.Pacer{Logger: logger, LongestPause: longestPause, Failing: failing, Recovered: recovered},
+	}
+}
+
+// fault returns why the last try failed, or nil.
+func (c *courier) fault() error {
+	if failure := c.failure.Load(); failure != nil {
+		return *failure
+	}
+	return nil
+}
+
+// age returns how long the oldest event has waited.
+func (c *courier) age() time.Duration {
+	if oldest := c.oldest.Load(); oldest != 0 && c.queue.Bytes() > 0 {
+		return max(0, time.Since(time.UnixMilli(oldest)))
+	}
+	return 0
 }
 
 func (c *courier) run(ctx context.Context) {
 	var docs []store.Document
-	for {
-		if !c.persist(ctx, func() (err error) {
-			docs, err = c.next(ctx, docs[:0])
-			return err
-		}) || !c.deliver(ctx, docs) {
+	for ctx.Err() == nil {
+		var arrival time.Time
+		var err error
+		if docs, arrival, err = c.next(ctx, docs[:0]); err != nil {
+			c.failed(ctx, err)
+			continue
+		}
+		b := batch{pending: docs}
+		cause := c.deliver(ctx, &b, arrival)
+		if len(b.pending) > 0 || !c.bury(ctx, &b) {
 			return
 		}
 		c.queue.Remove()
-		if c.queue.Bytes() < lingerBytes && !retry.Sleep(ctx, linger) {
-			return
+		b.report(ctx, c.metrics)
+
+		// What went to the end of this queue is tried again at once only while others get through.
+		if cause != nil && c.aside == c.queue {
+			if b.tally == (tally{}) {
+				c.failed(ctx, cause)
+			}
+			continue
+		}
+		c.failure.Store(nil)
+		c.pacer.Succeeded()
+		if c.queue.Bytes() == 0 {
+			c.oldest.Store(0)
+		}
+		if c.queue.Bytes() < lingerBytes {
+			retry.Sleep(ctx, linger)
 		}
 	}
 }
 
-// persist tries until it succeeds. It returns false if ctx is done first.
-func (c *courier) persist(ctx context.Context, try func() error) bool {
-	for {
-		err := try()
-		if c.failing.Store(err != nil); err == nil {
-			c.pacer.Succeeded()
-			return true
-		}
-		if !c.pacer.Failed(ctx, err) {
-			return false
-		}
-	}
+// failed waits, and returns false once ctx is done.
+func (c *courier) failed(ctx context.Context, err error) bool {
+	c.failure.Store(&err)
+	return c.pacer.Failed(ctx, err)
 }
 
-func (c *courier) next(ctx context.Context, docs []store.Document) ([]store.Document, error) {
+func (c *courier) next(ctx context.Context, docs []store.Document) (_ []store.Document, oldest time.Time, err error) {
 	entries, err := c.queue.Peek(ctx, batchBytes)
 	for i := 0; i < len(entries) && err == nil; i++ {
-		docs, err = appendDocuments(docs, entries[i])
+		var arrival time.Time
+		if docs, arrival, err = appendDocuments(docs, entries[i]); i == 0 || arrival.Before(oldest) {
+			oldest = arrival
+		}
 	}
-	return docs, err
+	if was := c.oldest.Load(); err == nil && (was == 0 || c.fault() == nil || c.aside != c.queue || oldest.UnixMilli() < was) {
+		c.oldest.Store(oldest.UnixMilli())
+	}
+	return docs, oldest, err
 }
 
-// deliver returns false if ctx is done before every document is safe.
-func (c *courier) deliver(ctx context.Context, docs []store.Document) bool {
-	refused, ok := c.write(ctx, docs, true)
-	if !ok {
-		return false
+// deliver leaves documents pending only if ctx is done. If it queued some again, it returns why.
+func (c *courier) deliver(ctx context.Context, b *batch, arrival time.Time) error {
+	for len(b.pending) > 0 {
+		err := b.write(ctx, c.trail)
+		if err == nil {
+			break
+		}
+		// The last of a queue stay where they are, unless others of their batch are done and must be counted.
+		moves := b.blocked && (c.aside != c.queue || c.queue.HasMore() || b.tally != tally{})
+		if moves && c.setAside(b.pending, arrival) == nil { // On a full disk they stay as well.
+			b.pending = nil
+			return err
+		}
+		if !c.failed(ctx, err) {
+			break
+		}
 	}
-	// The whole of a refused document is kept on disk, and the trail gets what fits.
-	var reduced []store.Document
-	for _, doc := range refused {
+	return nil
+}
+
+func (c *courier) setAside(docs []store.Document, arrival time.Time) error {
+	var e entry
+	e.start(arrival, docs[0].Policy) // One write has placed them all.
+	for _, doc := range docs {
+		e.add(doc)
+	}
+	return c.aside.Append(e.data, e.events)
+}
+
+// bury keeps the whole of each refused document on disk, and gives the trail what fits. It returns
+// false if ctx is done first.
+func (c *courier) bury(ctx context.Context, b *batch) bool {
+	for _, doc := range b.refused {
 		file, err := c.deadLetters, deadletter.Append(c.deadLetters, doc)
 		if err != nil {
 			// To wait for space would be to wait for ever, if it is the queue that fills the disk.
 			file = c.queue.Keep()
 		}
-		c.count(ctx, "dead_lettered", 1)
+		b.deadLettered++
 		c.logger.Warn("A refused event is kept whole on disk", zap.Stringer("id", doc.ID), zap.String("file", file), zap.Error(err))
-		if body, err := event.Reduce(doc.Body); err == nil {
-			reduced = append(reduced, store.Document{ID: doc.ID, Partition: doc.Partition, Body: body})
+	}
+	if !c.reduce {
+		return true
+	}
+	// The whole is safe, so these need not wait for an index that has just been blocked.
+	for small := (batch{pending: reduced(b.refused)}); len(small.pending) > 0 && !small.blocked; {
+		if err := small.write(ctx, c.trail); err != nil && !c.failed(ctx, err) {
+			return false
 		}
 	}
-	if len(reduced) > 0 {
-		_, ok = c.write(ctx, reduced, false)
-	}
-	return ok
-}
-
-// write sends again only the documents that were held, until none is. It reuses the memory of docs.
-func (c *courier) write(ctx context.Context, docs []store.Document, counted bool) (refused []store.Document, ok bool) {
-	ok = c.persist(ctx, func() error {
-		outcomes, err := c.store.Write(ctx, docs)
-		var counts [store.Refused + 1]int64
-		held := docs[:0]
-		for i, outcome := range outcomes {
-			switch counts[outcome]++; outcome {
-			case store.Held:
-				held = append(held, docs[i])
-			case store.Refused:
-				refused = append(refused, docs[i])
-			case store.Stored, store.Duplicate:
-			}
-		}
-		if counted {
-			c.count(ctx, "stored", counts[store.Stored])
-			c.count(ctx, "duplicate", counts[store.Duplicate])
-		}
-		if docs = held; len(held) == 0 {
-			return nil
-		}
-		return cmp.Or(err, errUnexplained)
-	})
-	return refused, ok
-}
-
-func (c *courier) count(ctx context.Context, outcome string, events int64) {
-	c.metrics.AuditEventsDelivered.Add(ctx, events, metric.WithAttributes(attribute.String("outcome", outcome)))
-}
-
-// awaitEmpty waits until the queue is empty, unless the store is failing or it takes too long.
-func (c *courier) awaitEmpty(ctx context.Context, longest time.Duration) {
-	ctx, cancel := context.WithTimeout(ctx, longest)
-	defer cancel()
-	for c.queue.Bytes() > 0 && !c.failing.Load() {
-		if !retry.Sleep(ctx, linger/10) {
-			return
-		}
-	}
+	return true
 }

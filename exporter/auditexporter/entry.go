@@ -8,20 +8,26 @@ import (
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/auditcol/auditcol/internal/event"
-	"github.com/auditcol/auditcol/internal/prepare"
+	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/store"
 )
 
-// An entry of the queue is one request, so that a request is kept whole or not at all. It is a
-// run of finished documents, in a layout that is part of queue.Format:
+// An entry of the queue is one request, so that a request is kept whole or not at all. Its layout
+// is part of queue.Format, and its numbers are big-endian:
+//
+//	8 bytes  its arrival, in milliseconds since 1970
+//	4 bytes  the version of the retention policy that placed its documents
+//
+// and for each finished document:
 //
 //	25 bytes  the id
-//	 4 bytes  the document's length, big-endian
+//	 4 bytes  the document's length
 //	 1 byte   the partition's length
 //	          the partition, as text
 //	          the document
 const (
+	startBytes  = 8 + 4
 	idBytes     = len(event.ID{})
 	headerBytes = idBytes + 4 + 1
 
@@ -29,70 +35,73 @@ const (
 	keptEntryBytes = 8 << 20
 )
 
-// finisher turns prepared requests into entries. It is not safe for concurrent use.
-type finisher struct {
-	reader  prepare.Reader
-	encoder event.Encoder
-	entry   []byte
-	sentBy  string // the key of the request
+// entry is an entry that is being written. Its memory can be used again.
+type entry struct {
+	data   []byte
+	events int
 
 	partition     retention.Partition
 	partitionText string
 }
 
-// finish returns the entry for logs, which is valid until the next call.
-func (f *finisher) finish(logs plog.Logs, class retention.Class, now time.Time) ([]byte, error) {
-	f.encoder.Reset()
-	entry := f.entry[:0]
-	err := f.reader.Each(logs, func(e *event.Event) error {
-		partition, flags := class.Place(e.When(now), now)
-		if partition != f.partition {
-			f.partition, f.partitionText = partition, partition.String()
-		}
-		header := len(entry)
-		entry = append(append(entry, make([]byte, headerBytes)...), f.partitionText...)
-		body := len(entry)
+func (e *entry) start(arrival time.Time, policy int) {
+	e.data = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(e.data[:0], uint64(arrival.UnixMilli())), uint32(policy))
+	e.events = 0
+}
 
-		var id event.ID
-		entry, id = f.encoder.Append(entry, e, event.Arrival{At: now, Retention: class.Name, Flags: flags, SentBy: f.sentBy})
-		if len(entry) > event.MaxStoredBytes {
+func (e *entry) add(doc store.Document) {
+	if doc.Partition != e.partition {
+		e.partition, e.partitionText = doc.Partition, doc.Partition.String()
+	}
+	e.data = binary.BigEndian.AppendUint32(append(e.data, doc.ID[:]...), uint32(len(doc.Body)))
+	e.data = append(append(append(e.data, byte(len(e.partitionText))), e.partitionText...), doc.Body...)
+	e.events++
+}
+
+// packer turns prepared requests into entries. It is not safe for concurrent use.
+type packer struct {
+	entry
+	finisher finish.Finisher
+}
+
+func (p *packer) pack(logs plog.Logs, request finish.Request) error {
+	p.start(request.Arrival, request.Policy.Version)
+	return p.finisher.Each(logs, request, func(_ *event.Event, doc store.Document) error {
+		if p.add(doc); len(p.data) > event.MaxStoredBytes {
 			return event.ErrTooMuchStored
 		}
-		copy(entry[header:], id[:])
-		binary.BigEndian.PutUint32(entry[header+idBytes:], uint32(len(entry)-body))
-		entry[header+headerBytes-1] = byte(len(f.partitionText))
 		return nil
 	})
-	if cap(entry) <= keptEntryBytes {
-		f.entry = entry
-	}
-	return entry, err
 }
 
 var errBadEntry = errors.New("queue: an entry is intact but cannot be read; run the release that wrote it")
 
 // appendDocuments appends the documents of an entry. They share its memory.
-func appendDocuments(docs []store.Document, entry []byte) ([]store.Document, error) {
-	var partition retention.Partition
+func appendDocuments(docs []store.Document, data []byte) (_ []store.Document, arrival time.Time, _ error) {
+	if len(data) < startBytes {
+		return nil, arrival, errBadEntry
+	}
+	arrival = time.UnixMilli(int64(binary.BigEndian.Uint64(data)))
+	doc := store.Document{Policy: int(binary.BigEndian.Uint32(data[8:]))}
 	var partitionText string
-	for len(entry) > 0 {
-		if len(entry) < headerBytes {
-			return nil, errBadEntry
+	for data = data[startBytes:]; len(data) > 0; {
+		if len(data) < headerBytes {
+			return nil, arrival, errBadEntry
 		}
-		body := headerBytes + int(entry[headerBytes-1])
-		end := body + int(binary.BigEndian.Uint32(entry[idBytes:]))
-		if end > len(entry) {
-			return nil, errBadEntry
+		body := headerBytes + int(data[headerBytes-1])
+		end := body + int(binary.BigEndian.Uint32(data[idBytes:]))
+		if end > len(data) {
+			return nil, arrival, errBadEntry
 		}
-		if text := entry[headerBytes:body]; string(text) != partitionText || partitionText == "" {
+		if text := data[headerBytes:body]; string(text) != partitionText || partitionText == "" {
 			var ok bool
 			partitionText = string(text)
-			if partition, ok = retention.ParsePartition(partitionText); !ok {
-				return nil, errBadEntry
+			if doc.Partition, ok = retention.ParsePartition(partitionText); !ok {
+				return nil, arrival, errBadEntry
 			}
 		}
-		docs = append(docs, store.Document{ID: event.ID(entry), Partition: partition, Body: entry[body:end]})
-		entry = entry[end:]
+		doc.ID, doc.Body = event.ID(data), data[body:end]
+		docs, data = append(docs, doc), data[end:]
 	}
-	return docs, nil
+	return docs, arrival, nil
 }

@@ -2,80 +2,73 @@ package auditexporter
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"path/filepath"
 	"sync"
 	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/pdata/plog"
-	"go.opentelemetry.io/otel/metric"
 
 	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/finish"
+	"github.com/auditcol/auditcol/internal/health"
 	"github.com/auditcol/auditcol/internal/otlp"
 	"github.com/auditcol/auditcol/internal/prepare"
-	"github.com/auditcol/auditcol/internal/queue"
-	"github.com/auditcol/auditcol/internal/retention"
-	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/storage"
+	"github.com/auditcol/auditcol/internal/trail"
 )
 
-// drainGrace is how long a stop waits for a healthy store to take what is queued.
-const drainGrace = 3 * time.Second
+// route is a way from a request to the store: through the queue, or straight.
+type route interface {
+	// take returns nil only when no crash can lose the entry. Its error is an answer for the sender.
+	take(ctx context.Context, e *entry) error
+	problems() []health.Problem
+	close(ctx context.Context) error
+}
 
 type auditExporter struct {
 	config    *Config
 	telemetry component.TelemetrySettings
 
-	class     retention.Class
-	preparer  prepare.Preparer
-	finishers sync.Pool
-	queue     *queue.Queue
-	metrics   *metadata.TelemetryBuilder
-	courier   *courier
-	stop      context.CancelFunc
-	running   sync.WaitGroup
+	trail    *trail.Trail
+	preparer prepare.Preparer
+	packers  sync.Pool
+	metrics  *metadata.TelemetryBuilder
+	route    route
 }
 
 func (e *auditExporter) start(ctx context.Context, host component.Host) error {
-	provider, ok := host.GetExtensions()[e.config.Store].(store.Provider)
-	if !ok {
-		return fmt.Errorf("store: %q is not an audit_store extension that is listed in service::extensions", e.config.Store)
+	found, err := storage.Find(host, e.config.Store)
+	if err != nil {
+		return err
 	}
-	e.class = provider.Class()
-
-	var err error
+	e.trail = found.Trail
 	if e.metrics, err = metadata.NewTelemetryBuilder(e.telemetry); err != nil {
 		return err
 	}
-	if e.queue, err = queue.Open(filepath.Join(e.config.Directory, "queue"), e.config.Queue.MaxBytes, e.telemetry.Logger); err != nil {
-		return err
+	new(tally).report(ctx, e.metrics) // So that each series is there from the start.
+	if e.config.Queue.Enabled {
+		queued, err := e.openQueued(ctx)
+		if err != nil {
+			return err
+		}
+		e.route = queued
+	} else {
+		e.route = &direct{trail: e.trail, metrics: e.metrics}
 	}
-	e.courier = newCourier(e.queue, provider.Store(), filepath.Join(e.config.Directory, "deadletter.ndjson"), e.telemetry.Logger, e.metrics)
-	ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
-	e.running.Go(func() { e.courier.run(ctx) })
-
-	return e.metrics.RegisterAuditQueueSizeCallback(func(_ context.Context, observer metric.Int64Observer) error {
-		observer.Observe(e.queue.Bytes())
-		return nil
-	})
+	health.Watch(host, e.route.problems)
+	return nil
 }
 
-// shutdown leaves in the queue whatever is not yet stored.
 func (e *auditExporter) shutdown(ctx context.Context) error {
-	if e.stop == nil {
+	if e.route == nil {
 		return nil
 	}
-	e.courier.awaitEmpty(ctx, drainGrace)
-	e.stop()
-	e.stop = nil
-	e.running.Wait()
-	e.metrics.Shutdown()
-	return e.queue.Close()
+	defer e.metrics.Shutdown()
+	return e.route.close(ctx)
 }
 
-// consume returns nil only when every record is synced to the queue.
+// consume returns nil only when every record is synced to the queue, or is stored.
 func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 	// Without the audit processor ahead, or with a batcher between, the exporter does its work:
 	// no pipeline may store a secret.
@@ -88,23 +81,24 @@ func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 		}
 	}
 
-	f, ok := e.finishers.Get().(*finisher)
+	p, ok := e.packers.Get().(*packer)
 	if !ok {
-		f = &finisher{}
+		p = &packer{}
 	}
-	defer e.finishers.Put(f)
-	if f.sentBy = ""; auth.From(ctx) != nil {
-		f.sentBy = auth.From(ctx).Name
+	defer func() {
+		if cap(p.data) <= keptEntryBytes {
+			e.packers.Put(p)
+		}
+	}()
+	request := finish.Request{Placement: e.trail.Placement(), Arrival: time.Now()}
+	if caller := auth.From(ctx); caller != nil {
+		request.SentBy = caller.Name
 	}
-	entry, err := f.finish(logs, e.class, time.Now())
-	if err == nil && len(entry) > 0 {
-		err = e.queue.Append(entry)
-	}
-	switch {
-	case errors.Is(err, queue.ErrFull):
-		return otlp.Unavailable(err, "the collector's queue is full because its store is behind or down; send the events again")
-	case err != nil:
+	if err := p.pack(logs, request); err != nil {
 		return otlp.Answer(err)
 	}
-	return nil
+	if p.events == 0 {
+		return nil
+	}
+	return e.route.take(ctx, &p.entry)
 }

@@ -19,10 +19,13 @@ import (
 
 	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
 )
 
 // downStore is a store that is always down, and shows what it was offered. How the exporter
@@ -33,9 +36,13 @@ type downStore struct {
 	offered chan string
 }
 
-func (*downStore) Reader() store.Reader     { return nil }
-func (s *downStore) Store() store.Store     { return s }
-func (s *downStore) Class() retention.Class { return production }
+func (s *downStore) Storage() storage.Storage {
+	return storage.Storage{Trail: trail.New(s, production)}
+}
+
+func (*downStore) LatestRevision(context.Context) (store.Revision, error) {
+	return store.Revision{}, nil
+}
 
 func (s *downStore) Write(_ context.Context, docs []store.Document) ([]store.Outcome, error) {
 	select {
@@ -50,6 +57,8 @@ func (s *downStore) GetExtensions() map[component.ID]component.Component {
 }
 
 var production, _ = retention.ParseClass("production")
+
+var arriving = finish.Request{Placement: finish.Placement{Policy: retention.Initial, Default: production}, Arrival: fixture.Start}
 
 func newDownStore() *downStore { return &downStore{offered: make(chan string, 1)} }
 
@@ -98,8 +107,7 @@ func TestAMissingStoreIsNamedAtStart(t *testing.T) {
 func TestAHugeResourceRepeatedForEveryRecordIsRefused(t *testing.T) {
 	logs := fixture.Logs(t, fixture.TextBody, make([]string, 300)...)
 	logs.ResourceLogs().At(0).Resource().Attributes().PutStr("big", strings.Repeat("x", 1<<20))
-	_, err := new(finisher).finish(logs, production, fixture.Start)
-	assert.Equal(t, event.ErrTooMuchStored, err)
+	assert.Equal(t, event.ErrTooMuchStored, new(packer).pack(logs, arriving))
 }
 
 func finished(tb testing.TB) []byte {
@@ -107,14 +115,15 @@ func finished(tb testing.TB) []byte {
 	logs := fixture.Logs(tb, fixture.TextBody,
 		`{"action":"a","createdAt":"2026-11-01T00:00:00Z"}`, `{"action":"b","createdAt":"2031-01-01T00:00:00Z"}`)
 	require.NoError(tb, new(prepare.Preparer).Prepare(logs))
-	entry, err := new(finisher).finish(logs, production, fixture.Start)
-	require.NoError(tb, err)
-	return entry
+	var p packer
+	require.NoError(tb, p.pack(logs, arriving))
+	return p.data
 }
 
 func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
-	docs, err := appendDocuments(nil, finished(t))
+	docs, arrival, err := appendDocuments(nil, finished(t))
 	require.NoError(t, err)
+	assert.Equal(t, fixture.Start, arrival.UTC())
 	require.Len(t, docs, 2)
 	for i, want := range []struct {
 		partition string
@@ -131,8 +140,8 @@ func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
 func FuzzAnEntryIsReadWholeOrRefused(f *testing.F) {
 	f.Add(finished(f))
 	f.Fuzz(func(t *testing.T, entry []byte) {
-		docs, err := appendDocuments(nil, entry)
-		size := 0
+		docs, _, err := appendDocuments(nil, entry)
+		size := startBytes
 		for _, doc := range docs {
 			size += headerBytes + len(doc.Partition.String()) + len(doc.Body)
 		}
@@ -144,10 +153,9 @@ func FuzzAnEntryIsReadWholeOrRefused(f *testing.F) {
 func BenchmarkFinish(b *testing.B) {
 	logs := fixture.Logs(b, fixture.MapBody, fixture.Activity(1, 500, fixture.Start)...)
 	require.NoError(b, new(prepare.Preparer).Prepare(logs))
-	var f finisher
+	var p packer
 	for b.Loop() {
-		_, err := f.finish(logs, production, fixture.Start)
-		require.NoError(b, err)
+		require.NoError(b, p.pack(logs, arriving))
 	}
 	fixture.ReportPerEvent(b, 500)
 }

@@ -21,7 +21,10 @@ func NewFactory() exporter.Factory {
 }
 
 func createDefaultConfig() component.Config {
-	return &Config{Store: component.MustNewID("audit_store"), Directory: datadir.Default(), Queue: QueueConfig{MaxBytes: 4 << 30}}
+	return &Config{
+		Store: component.MustNewID("audit_store"), Directory: datadir.Default(),
+		Queue: QueueConfig{Enabled: true, MaxBytes: 4 << 30}, ReduceRefused: true,
+	}
 }
 
 func createLogs(ctx context.Context, settings exporter.Settings, config component.Config) (exporter.Logs, error) {

@@ -15,7 +15,7 @@ import (
 
 	"github.com/auditcol/auditcol/internal/api"
 	"github.com/auditcol/auditcol/internal/auth"
-	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/storage"
 )
 
 // stopGrace is how long requests under way may take once the collector stops.
@@ -36,15 +36,15 @@ func (e *apiExtension) Dependencies() []component.ID {
 
 func (e *apiExtension) Start(ctx context.Context, host component.Host) (err error) {
 	extensions := host.GetExtensions()
-	provider, ok := extensions[e.config.Store].(store.Provider)
-	if !ok {
-		return fmt.Errorf("store: %q is not an audit_store extension that is listed in service::extensions", e.config.Store)
+	found, err := storage.Find(host, e.config.Store)
+	if err != nil {
+		return err
 	}
 	guard, ok := extensions[e.config.Auth].(auth.Guard)
 	if !ok {
 		return fmt.Errorf("auth: %q is not an audit_auth extension that is listed in service::extensions", e.config.Auth)
 	}
-	handler := api.New(api.Settings{Store: provider, Guard: guard, ExportRoles: e.config.ExportRoles, Logger: e.telemetry.Logger})
+	handler := api.New(api.Settings{Storage: found, Guard: guard, ExportRoles: e.config.ExportRoles, Logger: e.telemetry.Logger})
 	if e.server, err = e.config.HTTP.ToServer(ctx, extensions, e.telemetry, handler); err != nil {
 		return err
 	}

@@ -37,22 +37,29 @@ func (c *Config) Validate() error {
 	case err != nil:
 		return fmt.Errorf("opensearch: %w", err)
 	case len(nodes) > 0:
-	case c.OpenSearch.Username != "":
-		return errors.New("opensearch::username is set, but endpoints is empty; set it, or AUDITCOL_OPENSEARCH_URL, to a node's address")
+	case c.OpenSearch.Username != "" || c.OpenSearch.HTTP.TLS.CertFile != "" || c.OpenSearch.HTTP.Auth.HasValue() || c.Retention.Credentials.isSet():
+		return errors.New("opensearch has credentials, but endpoints is empty; set it, or AUDITCOL_OPENSEARCH_URL, to a node's address")
 	case c.SQLite.Directory == "":
-		return errors.New("sqlite::directory is empty; set it, or AUDITCOL_DATA_DIR, to a folder that outlasts the process")
+		return errors.New("no store is named; set opensearch::endpoints (AUDITCOL_OPENSEARCH_URL), or sqlite::directory (AUDITCOL_DATA_DIR) to a folder that outlasts the process")
 	}
 	return nil
 }
 
-// OpenSearchConfig says where the cluster is.
+// OpenSearchConfig says where the cluster is, and how indexes are made.
 type OpenSearchConfig struct {
 	Endpoints Addresses `mapstructure:"endpoints"`
-	// Username and Password are sent to each address that has no credentials of its own.
+	// Username and a password are sent to each address that has no credentials of its own.
 	Username string              `mapstructure:"username"`
 	Password configopaque.String `mapstructure:"password"`
+	// PasswordFile is read for each request, so that a new password needs no restart.
+	PasswordFile string `mapstructure:"password_file"`
 	// IndexPrefix starts the name of every index, template and policy.
 	IndexPrefix string `mapstructure:"index_prefix"`
+	// Shards and Replicas are those of each new index. With no Replicas, it has one as soon as there is a second node.
+	Shards   int  `mapstructure:"shards"`
+	Replicas *int `mapstructure:"replicas"`
+	// MaxPerPartition is how many events an index takes before the next one opens. 0 follows Shards.
+	MaxPerPartition int64 `mapstructure:"max_per_partition"`
 	// HTTP is the collector's usual client settings: tls, timeout, headers, auth and so on.
 	HTTP confighttp.ClientConfig `mapstructure:"http"`
 
@@ -68,32 +75,30 @@ func (a *Addresses) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// RetentionConfig says how long events are kept.
-type RetentionConfig struct {
-	// Class is the class of new events.
-	Class string `mapstructure:"class"`
-	// Interval is the time between two checks of the indexes.
-	Interval time.Duration `mapstructure:"interval"`
-	// UseISM leaves deletion to the cluster, if it has the ISM plugin.
-	UseISM bool `mapstructure:"use_ism"`
-
-	_ struct{}
-}
-
 // Validate names the key at fault, and never quotes a value.
 func (c *OpenSearchConfig) Validate() error {
 	if err := opensearch.CheckPrefix(c.IndexPrefix); err != nil {
 		return fmt.Errorf("index_prefix (AUDITCOL_INDEX_PREFIX) %w", err)
 	}
 	switch {
-	case c.Password != "" && c.Username == "":
-		return errors.New("password is set, but username is not")
+	case c.Shards < 1 || c.Shards > 1024:
+		return errors.New("shards (AUDITCOL_SHARDS) must be from 1 to 1024")
+	case c.Replicas != nil && *c.Replicas < 0:
+		return errors.New("replicas (AUDITCOL_REPLICAS) must be 0 or more")
+	case c.MaxPerPartition < 0:
+		return errors.New("max_per_partition (AUDITCOL_MAX_PER_PARTITION) must be 0, for the default, or more")
+	case c.Username != "" && c.HTTP.Auth.HasValue():
+		return errors.New("username and http::auth are both set; choose one")
 	case c.HTTP.Endpoint != "":
 		return errors.New("http::endpoint is not used; list the addresses in endpoints")
 	case c.HTTP.Timeout <= 0:
 		return errors.New("http::timeout must be above 0, or one request that hangs would stop delivery")
 	}
-	return nil
+	return c.login().Validate()
+}
+
+func (c *OpenSearchConfig) login() *Credentials {
+	return &Credentials{Username: c.Username, Password: c.Password, PasswordFile: c.PasswordFile}
 }
 
 func (c *OpenSearchConfig) nodes() ([]opensearch.Node, error) {
@@ -103,7 +108,7 @@ func (c *OpenSearchConfig) nodes() ([]opensearch.Node, error) {
 			if strings.TrimSpace(address) == "" {
 				continue
 			}
-			node, err := opensearch.ParseNode(address, c.Username, string(c.Password))
+			node, err := opensearch.ParseNode(address)
 			if err != nil {
 				return nil, fmt.Errorf("address %d of endpoints (AUDITCOL_OPENSEARCH_URL) %w", len(nodes)+1, err)
 			}
@@ -111,6 +116,22 @@ func (c *OpenSearchConfig) nodes() ([]opensearch.Node, error) {
 		}
 	}
 	return nodes, nil
+}
+
+// RetentionConfig says how long events are kept.
+type RetentionConfig struct {
+	// Class is the class of new events that no rule of the policy matches.
+	Class string `mapstructure:"class"`
+	// Without Apply, this collector leaves it to others to delete and to attach ISM's policies.
+	Apply bool `mapstructure:"apply"`
+	// Interval is the time between two checks of the indexes.
+	Interval time.Duration `mapstructure:"interval"`
+	// UseISM leaves deletion to the cluster, if it has the ISM plugin.
+	UseISM bool `mapstructure:"use_ism"`
+	// Credentials, if set, are used for set-up and retention, so that the writer needs no right to delete.
+	Credentials Credentials `mapstructure:"credentials"`
+
+	_ struct{}
 }
 
 // Validate names the key at fault.

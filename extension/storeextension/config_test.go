@@ -43,6 +43,13 @@ func TestBadConfigNamesItsKeyAndQuotesNoValue(t *testing.T) {
 		{"opensearch::http::timeout", "0s", "timeout"},
 		{"opensearch::http::endpoint", "http://a", "list the addresses in endpoints"},
 		{"retention::class", "90", "class (AUDITCOL_RETENTION) must be"},
+		{"opensearch::endpoints", "https://hunter2.eu-west-1.aoss.amazonaws.com", "Serverless"},
+		{"opensearch::shards", 0, "AUDITCOL_SHARDS"},
+		{"opensearch::replicas", -1, "AUDITCOL_REPLICAS"},
+		{"opensearch", map[string]any{"username": "u", "password_file": "no-such-file"}, "password_file: open no-such-file"},
+		{"opensearch", map[string]any{"username": "u", "password": "hunter2", "password_file": "f"}, "choose one"},
+		{"retention::credentials::password", "hunter2", "username is not"},
+		{"retention::credentials::cert_file", "f", "set together"},
 		{"retention::interval", "0s", "interval"},
 	} {
 		err := confmap.Validate(load(t, map[string]any{test.key: test.value}))

@@ -25,9 +25,9 @@ func createDefaultConfig() component.Config {
 	client := confighttp.NewDefaultClientConfig()
 	client.Timeout = 30 * time.Second
 	return &Config{
-		OpenSearch: OpenSearchConfig{IndexPrefix: "audit", HTTP: client},
+		OpenSearch: OpenSearchConfig{IndexPrefix: "audit", Shards: 1, HTTP: client},
 		SQLite:     SQLiteConfig{Directory: datadir.Default()},
-		Retention:  RetentionConfig{Class: "production", Interval: 2 * time.Minute, UseISM: true},
+		Retention:  RetentionConfig{Class: "production", Apply: true, Interval: 2 * time.Minute, UseISM: true},
 	}
 }
 

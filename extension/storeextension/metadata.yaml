@@ -6,6 +6,25 @@ status:
   stability:
     beta: [extension]
 
+telemetry:
+  metrics:
+    audit_retention_faults:
+      enabled: true
+      stability: development
+      description: Faults that were met when retention was last applied.
+      unit: "{fault}"
+      gauge:
+        value_type: int
+        async: true
+    audit_store_up:
+      enabled: true
+      stability: development
+      description: 1 if the store answered when it was last asked, else 0.
+      unit: "1"
+      gauge:
+        value_type: int
+        async: true
+
 tests:
   config:
     opensearch:

@@ -7,6 +7,8 @@ import (
 	"net/http"
 
 	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/keeper"
 )
 
 // Problem is an error as RFC 9457 has it. It quotes no value.
@@ -18,6 +20,8 @@ type Problem struct {
 	// Parameter is the one at fault, if any.
 	Parameter string `json:"parameter,omitempty"`
 	RequestID string `json:"requestId"`
+	// Impact is set for a change of retention that must be confirmed.
+	Impact *keeper.Impact `json:"impact,omitempty"`
 }
 
 func (p *Problem) Error() string { return p.Detail }
@@ -47,7 +51,7 @@ func (a *api) answer(w http.ResponseWriter, err error) {
 
 func (a *api) logFailure(w http.ResponseWriter, err error) {
 	if !errors.Is(err, context.Canceled) {
-		a.Logger.Warn("A query failed", zap.String("request_id", w.Header().Get(requestIDHeader)), zap.Error(err))
+		a.Logger.Warn("A request to the API failed", zap.String("request_id", w.Header().Get(requestIDHeader)), zap.Error(err))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"errors"
+	"maps"
 	"net/http"
 	"regexp"
 	"slices"
@@ -15,23 +16,19 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/auditcol/auditcol/internal/auth"
-	"github.com/auditcol/auditcol/internal/prepare"
-	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/storage"
 )
 
 // Settings are what the API works with.
 type Settings struct {
-	Store store.Provider
-	Guard auth.Guard
+	Storage storage.Storage
+	Guard   auth.Guard
 	// ExportRoles may export, beside super_admin.
 	ExportRoles []string
 	Logger      *zap.Logger
 }
 
-type api struct {
-	Settings
-	preparer prepare.Preparer
-}
+type api struct{ Settings }
 
 // call is one request of a caller who may read.
 type call struct {
@@ -42,20 +39,22 @@ type call struct {
 	params
 }
 
-// route is a path that takes GET. Any parameter that it does not list is refused.
+// route is a method on a path. Any parameter that it does not list is refused.
 type route struct {
-	path       string
-	parameters []string
-	serve      func(*api, context.Context, *call) error
+	method, path string
+	parameters   []string
+	serve        func(*api, context.Context, *call) error
 }
 
 var routes = []route{
-	{"/audit-logs", append(FilterNames(), "limit", "offset", "cursor"), (*api).list},
-	{"/audit-logs/{id}", nil, (*api).one},
-	{"/audit-logs/metadata", []string{"tenantId"}, (*api).metadata},
-	{"/audit-logs/history", []string{"resourceType", "resourceId", "tenantId", "limit", "offset", "cursor"}, (*api).history},
-	{"/audit-logs/export", append(FilterNames(), "format"), (*api).export},
-	{"/audit-logs/stats", append(FilterNames(), "interval"), (*api).stats},
+	{http.MethodGet, "/audit-logs", append(FilterNames(), "limit", "offset", "cursor"), (*api).list},
+	{http.MethodGet, "/audit-logs/{id}", nil, (*api).one},
+	{http.MethodGet, "/audit-logs/metadata", []string{"tenantId"}, (*api).metadata},
+	{http.MethodGet, "/audit-logs/history", []string{"resourceType", "resourceId", "tenantId", "limit", "offset", "cursor"}, (*api).history},
+	{http.MethodGet, "/audit-logs/export", append(FilterNames(), "format"), (*api).export},
+	{http.MethodGet, "/audit-logs/stats", append(FilterNames(), "interval"), (*api).stats},
+	{http.MethodGet, "/retention", nil, (*api).getRetention},
+	{http.MethodPut, "/retention", []string{"confirm"}, (*api).putRetention},
 }
 
 const requestIDHeader = "X-Request-Id"
@@ -70,13 +69,18 @@ func New(settings Settings) http.Handler {
 	}))
 	a := &api{Settings: settings}
 	mux := http.NewServeMux()
+	byPath := map[string]methods{"/openapi.yaml": {http.MethodGet: serveDescription}, "/openapi.json": {http.MethodGet: serveDescription}}
 	for _, route := range routes {
-		mux.HandleFunc(route.path, func(w http.ResponseWriter, r *http.Request) { a.answer(w, a.serve(route, w, r)) })
+		if byPath[route.path] == nil {
+			byPath[route.path] = methods{}
+		}
+		byPath[route.path][route.method] = func(w http.ResponseWriter, r *http.Request) { a.answer(w, a.serve(route, w, r)) }
 	}
-	mux.HandleFunc("/openapi.yaml", serveDescription)
-	mux.HandleFunc("/openapi.json", serveDescription)
+	for path, handlers := range byPath {
+		mux.HandleFunc(path, a.byMethod(handlers))
+	}
 	mux.HandleFunc("/", func(w http.ResponseWriter, _ *http.Request) {
-		a.answer(w, &Problem{Status: http.StatusNotFound, Detail: "events are at /audit-logs, and /openapi.json describes every route"})
+		a.answer(w, &Problem{Status: http.StatusNotFound, Detail: "events are read at /audit-logs and sent to the collector's /v1/events, and /openapi.json describes every route"})
 	})
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		id := r.Header.Get(requestIDHeader)
@@ -86,16 +90,26 @@ func New(settings Settings) http.Handler {
 		w.Header().Set(requestIDHeader, id)
 		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
-		switch err := a.Guard.CheckRequest(r.Host, r.Header.Get("Origin")); {
-		case err != nil:
+		if err := a.Guard.CheckRequest(r.Host, r.Header.Get("Origin")); err != nil {
 			a.answer(w, &Problem{Status: http.StatusForbidden, Detail: err.Error()})
-		case r.Method != http.MethodGet:
-			w.Header().Set("Allow", http.MethodGet)
-			a.answer(w, &Problem{Status: http.StatusMethodNotAllowed, Detail: "this API only reads; send events to the collector's /v1/events"})
-		default:
-			mux.ServeHTTP(w, r)
+			return
 		}
+		mux.ServeHTTP(w, r)
 	})
+}
+
+type methods map[string]http.HandlerFunc
+
+func (a *api) byMethod(handlers methods) http.HandlerFunc {
+	allowed := strings.Join(slices.Sorted(maps.Keys(handlers)), ", ")
+	return func(w http.ResponseWriter, r *http.Request) {
+		if handle := handlers[r.Method]; handle != nil {
+			handle(w, r)
+			return
+		}
+		w.Header().Set("Allow", allowed)
+		a.answer(w, &Problem{Status: http.StatusMethodNotAllowed, Detail: "this route takes " + allowed + "; send events to the collector's /v1/events"})
+	}
 }
 
 func (a *api) serve(route route, w http.ResponseWriter, r *http.Request) error {
@@ -108,7 +122,7 @@ func (a *api) serve(route route, w http.ResponseWriter, r *http.Request) error {
 		return &Problem{Status: http.StatusUnauthorized, Detail: auth.ErrNoCredentials.Error()}
 	}
 	c := &call{w: w, r: r, caller: *auth.From(ctx)}
-	if c.view, err = viewOf(a.Store.Reader(), c.caller); err != nil {
+	if c.view, err = viewOf(a.Storage.Reader, c.caller); err != nil {
 		return &Problem{Status: http.StatusForbidden, Detail: err.Error()}
 	}
 	if c.params, err = readParams(r.URL.RawQuery, route.parameters); err != nil {

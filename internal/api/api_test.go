@@ -159,12 +159,17 @@ func TestTheDescriptionHasEveryRouteParameterAndMemberAndNoOther(t *testing.T) {
 		assert.ElementsMatch(t, slices.Collect(maps.Keys(resolve(schema)["properties"].(map[string]any))), slices.Collect(maps.Keys(answer)))
 	}
 	paths := described["paths"].(map[string]any)
-	require.Len(t, paths, len(routes))
+	operations := 0
+	for _, methods := range paths {
+		operations += len(methods.(map[string]any))
+	}
+	require.Len(t, routes, operations)
 	id := strings.Trim(s.column(s.get("root", "/audit-logs"), "id")[0], `"`)
 	for _, route := range routes {
+		operation := fixture.At(paths[route.path], strings.ToLower(route.method))
 		var names []string
 		required := url.Values{}
-		for _, parameter := range fixture.At(paths[route.path], "get.parameters").([]any) {
+		for _, parameter := range fixture.At(operation, "parameters").([]any) {
 			if parameter := resolve(parameter); parameter["in"] == "query" {
 				if names = append(names, parameter["name"].(string)); parameter["required"] == true {
 					required.Set(parameter["name"].(string), "a")
@@ -172,12 +177,14 @@ func TestTheDescriptionHasEveryRouteParameterAndMemberAndNoOther(t *testing.T) {
 			}
 		}
 		assert.ElementsMatch(t, route.parameters, names, route.path)
-		if schema := fixture.At(paths[route.path], "get.responses.200.content.application/json.schema"); resolve(schema)["type"] == "object" {
+		if schema := fixture.At(operation, "responses.200.content.application/json.schema"); resolve(schema)["type"] == "object" {
 			assertMembers(schema, s.get("root", strings.Replace(route.path, "{id}", id, 1)+"?"+required.Encode()))
 		}
 	}
-	_, problem := s.call("root", "/audit-logs?a=b")
-	assertMembers(fixture.At(described, "components.schemas.Problem"), fixture.Decode(t, problem).(map[string]any))
+	_, problem := s.put("root", "", `{"version":0,"classes":{"production":{"keep":"1d"}}}`)
+	assertMembers(fixture.At(described, "components.schemas.Problem"), problem)
+	assertMembers(fixture.At(described, "components.schemas.Impact"), problem["impact"].(map[string]any))
+	assertMembers(fixture.At(described, "components.schemas.Partition"), fixture.At(problem, "impact.deletedSooner").([]any)[0].(map[string]any))
 }
 
 func FuzzAQueryStringIsReadOrRefused(f *testing.F) {

@@ -82,7 +82,7 @@ func TestAnExportThatFailsNeverLooksComplete(t *testing.T) {
 	assert.Equal(t, http.StatusServiceUnavailable, code)
 }
 
-type readOnly struct{}
+type readOnly struct{ store.Store }
 
 func (readOnly) Write(_ context.Context, docs []store.Document) ([]store.Outcome, error) {
 	return make([]store.Outcome, len(docs)), io.ErrShortWrite
@@ -91,7 +91,7 @@ func (readOnly) Write(_ context.Context, docs []store.Document) ([]store.Outcome
 func TestAnExportThatCannotBeRecordedIsRefused(t *testing.T) {
 	s := newServer(t)
 	s.subject.Add(t, `{"action":"a"}`)
-	s.subject.Store = readOnly{}
+	s.subject.Store = readOnly{s.db}
 	code, _ := s.call("root", "/audit-logs/export")
 	assert.Equal(t, http.StatusServiceUnavailable, code)
 }

@@ -4,10 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"time"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/normalize"
+	"github.com/auditcol/auditcol/internal/period"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/words"
 )
@@ -46,15 +46,15 @@ var Filters = []Filter{
 		return nil
 	}},
 	{"fromDate", "the first day, as YYYY-MM-DD in UTC, or an RFC 3339 time", func(q *store.Query, value string) (err error) {
-		q.From, _, err = readPeriod(value)
+		q.From, _, err = period.Read(value)
 		return err
 	}},
 	{"toDate", "the last day or time, which is included", func(q *store.Query, value string) (err error) {
-		_, q.To, err = readPeriod(value)
+		_, q.To, err = period.Read(value)
 		return err
 	}},
 	{"createdFrom", "the first day or time at which it arrived", func(q *store.Query, value string) (err error) {
-		q.ReceivedFrom, _, err = readPeriod(value)
+		q.ReceivedFrom, _, err = period.Read(value)
 		return err
 	}},
 }
@@ -100,18 +100,3 @@ func spelled(field event.Field, meanings func(string) []string, fault string) fu
 }
 
 func code(name string) []string { return strings.Fields(words.UpperSnake(name)) }
-
-// readPeriod returns the first and the last millisecond of a day, or a time twice.
-func readPeriod(text string) (first, last time.Time, err error) {
-	// A "+" that was not percent-encoded arrives as a space.
-	if first, err = time.Parse(time.RFC3339, strings.Replace(strings.ToUpper(text), " ", "+", 1)); err == nil {
-		last = first
-	} else if first, err = time.Parse(time.DateOnly, text); err == nil {
-		last = first.Add(24*time.Hour - time.Millisecond)
-	}
-	if err != nil || first.UTC().Year() < 1 || last.UTC().Year() > 9999 {
-		return first, last, errors.New("must be a day such as 2026-04-03, or a time such as 2026-04-03T10:00:00Z")
-	}
-	// The zero time would mean no bound.
-	return first.Truncate(time.Millisecond), last.Truncate(time.Millisecond).Add(time.Nanosecond), nil
-}

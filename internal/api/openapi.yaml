@@ -153,6 +153,39 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Stats"}
         default: {$ref: "#/components/responses/Problem"}
+  /retention:
+    get:
+      operationId: getRetention
+      summary: Classes, rules and holds, and what is due when
+      description: For the role super_admin.
+      parameters: []
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Retention"}
+        default: {$ref: "#/components/responses/Problem"}
+    put:
+      operationId: putRetention
+      summary: Replaces the classes, rules and holds
+      description: >-
+        For the role super_admin. It answers 200 once the change is in force, 409 if version is not
+        the latest, and 428 with an impact if the change keeps something for less long.
+      parameters:
+        - {name: confirm, in: query, schema: {type: string}, description: "The confirm of the impact."}
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: "#/components/schemas/Retention"}
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Retention"}
+        default: {$ref: "#/components/responses/Problem"}
 components:
   securitySchemes:
     bearer: {type: http, scheme: bearer, description: An API key or an OIDC token.}
@@ -252,6 +285,54 @@ components:
     Counts:
       type: array
       items: {type: object, properties: {value: {type: string}, count: {type: integer}}}
+    Retention:
+      type: object
+      required: [version]
+      properties:
+        version: {type: integer, description: "0 until the first change."}
+        classes:
+          type: object
+          additionalProperties:
+            type: object
+            required: [keep]
+            properties:
+              keep: {type: string, examples: [30d, 7y, forever]}
+              period: {type: string, enum: [day, month]}
+        rules:
+          type: array
+          description: The first that matches gives a new event its class.
+          items: {type: object, required: [class], properties: {tenant: {type: string}, category: {type: string}, class: {type: string}}}
+        holds:
+          type: array
+          items:
+            type: object
+            required: [name]
+            properties:
+              name: {type: string}
+              tenant: {type: string}
+              from: {type: string, description: "The first day or time."}
+              to: {type: string, description: "The last day or time, which is included."}
+              reason: {type: string}
+        defaultClass: {type: string, readOnly: true, description: "That of this collector, for events that no rule matches."}
+        changedAt: {type: [string, "null"], format: date-time, readOnly: true}
+        changedBy: {type: [string, "null"], readOnly: true}
+        partitions: {type: [array, "null"], readOnly: true, items: {$ref: "#/components/schemas/Partition"}, description: "What is due first comes first."}
+    Partition:
+      type: object
+      properties:
+        name: {type: string}
+        class: {type: string}
+        events: {type: [integer, "null"]}
+        due: {type: [string, "null"], format: date-time}
+        heldBy: {type: array, items: {type: string}}
+    Impact:
+      type: object
+      properties:
+        shortenedClasses: {type: array, items: {type: string}}
+        liftedHolds: {type: array, items: {type: string}}
+        deletedNow: {type: array, items: {$ref: "#/components/schemas/Partition"}}
+        deletedSooner: {type: array, items: {$ref: "#/components/schemas/Partition"}}
+        confirm: {type: string}
     Problem:
       type: object
       properties:
@@ -259,5 +340,6 @@ components:
         title: {type: string}
         status: {type: integer}
         detail: {type: string}
-        parameter: {type: string, description: "The parameter at fault, if any."}
+        parameter: {type: string, description: "The parameter or member at fault, if any."}
         requestId: {type: string}
+        impact: {$ref: "#/components/schemas/Impact"}

@@ -4,60 +4,38 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
+	"maps"
 	"net"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/pcommon"
-	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/auditcol/auditcol/internal/event"
-	"github.com/auditcol/auditcol/internal/prepare"
-	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
+	"github.com/auditcol/auditcol/internal/tree"
 )
 
-var errNotRecorded = errors.New("the store did not take the record of an export")
+// maxUserAgentBytes bounds what a caller can have stored with each change of retention.
+const maxUserAgentBytes = 512
 
-// recordExport stores an event that says who exported what. It passes the built-in stripping.
-func (a *api) recordExport(ctx context.Context, c *call, outcome, reason string) error {
-	now := time.Now()
-	logs := plog.NewLogs()
-	record := logs.ResourceLogs().AppendEmpty().ScopeLogs().AppendEmpty().LogRecords().AppendEmpty()
-	record.SetTimestamp(pcommon.NewTimestampFromTime(now))
+func (c *call) actor() trail.Actor {
 	address, _, _ := net.SplitHostPort(c.r.RemoteAddr) // It is left out if there is none.
-	actorType := "user"
+	actor := trail.Actor{
+		ID: cmp.Or(c.caller.User, c.caller.Name), Name: c.caller.Name, Type: "user",
+		RequestID: c.w.Header().Get(requestIDHeader), Address: address, UserAgent: tree.Clip(c.r.UserAgent(), maxUserAgentBytes),
+	}
 	if c.caller.Anyone {
-		actorType = "anonymous"
+		actor.Type = "anonymous"
 	}
-	for field, text := range map[event.Field]string{
-		event.RecordID: rand.Text(), event.Tenant: c.caller.Tenant, event.Service: "auditcol",
-		event.ActorID: cmp.Or(c.caller.User, c.caller.Name), event.ActorName: c.caller.Name, event.ActorType: actorType,
-		event.OriginalAction: "audit_log.exported", event.TargetType: "AUDIT_LOG", event.Outcome: outcome, event.Reason: reason,
-		event.RequestID: c.w.Header().Get(requestIDHeader), event.ClientAddress: address, event.UserAgent: c.r.UserAgent(),
-	} {
-		record.Attributes().PutStr(event.Fields[field].Attribute, text)
-	}
-	details := record.Attributes().PutEmptyMap(event.Payloads[event.Details].Attribute)
-	details.PutStr("role", string(c.caller.Role))
-	for name, value := range c.params {
-		if name == "q" { // People search for a secret to see whether it leaked.
-			value = "(not recorded)"
-		}
-		details.PutStr(name, value)
-	}
-	if err := a.preparer.Prepare(logs); err != nil {
-		return err
-	}
+	return actor
+}
 
-	class := a.Store.Class()
-	return new(prepare.Reader).Each(logs, func(e *event.Event) error {
-		var doc store.Document
-		doc.Partition, _ = class.Place(now, now) // Now is neither early nor late.
-		doc.Body, doc.ID = new(event.Encoder).Append(nil, e, event.Arrival{At: now, Retention: class.Name})
-		outcomes, err := a.Store.Store().Write(ctx, []store.Document{doc})
-		if err == nil && outcomes[0] != store.Stored && outcomes[0] != store.Duplicate {
-			return errNotRecorded
-		}
-		return err
+// recordExport stores an event that says who exported what.
+func (a *api) recordExport(ctx context.Context, c *call, outcome, reason string) error {
+	details := maps.Clone(c.params)
+	details["role"] = string(c.caller.Role)
+	if details["q"] != "" { // People search for a secret to see whether it leaked.
+		details["q"] = "(not recorded)"
+	}
+	return a.Storage.Trail.Record(ctx, trail.Action{
+		RecordID: rand.Text(), Time: time.Now(), Tenant: c.caller.Tenant, Actor: c.actor(),
+		Name: "audit_log.exported", TargetType: "AUDIT_LOG", Outcome: outcome, Reason: reason, Details: details,
 	})
 }

@@ -40,6 +40,9 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 	}
 	refused := map[string]int{"ingest": 403, "no tenant": 403, "no role": 403, "": 401, "wrong": 401}
 	for _, route := range routes {
+		if route.path == "/retention" { // It shows no event, and has a test of its own.
+			continue
+		}
 		base := route.path + "?"
 		if strings.HasSuffix(route.path, "history") {
 			base += "resourceType=doc&resourceId=1&"

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -14,10 +15,12 @@ import (
 
 	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/keeper"
 	"github.com/auditcol/auditcol/internal/retention"
-	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store/sqlite"
 	"github.com/auditcol/auditcol/internal/store/storetest"
+	"github.com/auditcol/auditcol/internal/trail"
 )
 
 // callers are by the Authorization header that stands for each.
@@ -51,21 +54,18 @@ type server struct {
 	url     string
 }
 
-func (s *server) Store() store.Store   { return s.subject.Store }
-func (s *server) Reader() store.Reader { return s.subject.Reader }
-
-func (s *server) Class() retention.Class {
-	class, err := retention.ParseClass("production")
-	assert.NoError(s.t, err)
-	return class
-}
-
 func newServer(t *testing.T, exportRoles ...string) *server {
 	t.Helper()
-	db, err := sqlite.Open(t.Context(), t.TempDir(), zap.NewNop())
+	db, err := sqlite.Open(t.Context(), t.TempDir())
+	require.NoError(t, err)
+	class, err := retention.ParseClass("production")
 	require.NoError(t, err)
 	s := &server{t: t, db: db, subject: storetest.Subject{Store: db, Reader: db}}
-	listening := httptest.NewServer(New(Settings{Store: s, Guard: namedGuard{}, ExportRoles: exportRoles, Logger: zap.NewNop()}))
+	written := trail.New(&s.subject, class)
+	listening := httptest.NewServer(New(Settings{
+		Storage: storage.Storage{Trail: written, Reader: &s.subject, Keeper: keeper.New(written, db, zap.NewNop())},
+		Guard:   namedGuard{}, ExportRoles: exportRoles, Logger: zap.NewNop(),
+	}))
 	t.Cleanup(func() {
 		listening.Close()
 		assert.NoError(t, db.Close())
@@ -76,7 +76,12 @@ func newServer(t *testing.T, exportRoles ...string) *server {
 
 func (s *server) try(caller, target string) (int, string, error) {
 	s.t.Helper()
-	request, err := http.NewRequestWithContext(s.t.Context(), http.MethodGet, s.url+target, http.NoBody)
+	return s.send(caller, http.MethodGet, target, "")
+}
+
+func (s *server) send(caller, method, target, sent string) (int, string, error) {
+	s.t.Helper()
+	request, err := http.NewRequestWithContext(s.t.Context(), method, s.url+target, strings.NewReader(sent))
 	require.NoError(s.t, err)
 	request.Header.Set("Authorization", caller)
 	reply, err := http.DefaultClient.Do(request)

@@ -1,4 +1,4 @@
-// Package apiclient reads events from a collector's query API.
+// Package apiclient calls a collector's API.
 package apiclient
 
 import (
@@ -10,15 +10,16 @@ import (
 	"net/http"
 	"net/url"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/api"
 	"github.com/auditcol/auditcol/internal/endpoint"
 )
 
-// Client reads from one collector.
+// Client calls one collector.
 type Client struct {
-	from *endpoint.Endpoint
+	from, retention *endpoint.Endpoint
 	// clock is the collector's time at its last answer.
 	clock time.Time
 }
@@ -37,7 +38,8 @@ func New(address, token string) (*Client, error) {
 	if !ok {
 		return nil, errors.New("the API's address must be such as localhost:8080 or https://audit.example.com")
 	}
-	return &Client{from: from}, nil
+	retention, _ := endpoint.New(strings.TrimSuffix(strings.TrimRight(address, "/"), "/audit-logs"), "/retention", token, 3*time.Minute)
+	return &Client{from: from, retention: retention}, nil
 }
 
 // Close closes its connections.
@@ -70,9 +72,20 @@ func (c *Client) List(ctx context.Context, filters url.Values, limit int, use fu
 }
 
 func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page, err error) {
-	reply, err := c.from.Get(ctx, parameters)
+	reply, err := c.from.Get(ctx, parameters) //nolint:bodyclose // read closes it.
+	if err = c.read(reply, err, &page); err == nil && page.Data == nil {
+		err = c.notTheAPI()
+	}
 	if err != nil {
-		return page, fmt.Errorf("no answer from %s: %w; check that auditcol runs, and AUDITCOL_API or --server", c.from.Host(), err)
+		return api.Page{}, err
+	}
+	return page, nil
+}
+
+// read decodes the answer to a call. A refusal is an *api.Problem.
+func (c *Client) read(reply *http.Response, err error, into any) error {
+	if err != nil {
+		return fmt.Errorf("no answer from %s: %w; check that auditcol runs, and AUDITCOL_API or --server", c.from.Host(), err)
 	}
 	defer reply.Body.Close()
 	if c.clock, err = http.ParseTime(reply.Header.Get("Date")); err != nil {
@@ -81,13 +94,13 @@ func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page,
 	var problem api.Problem
 	switch {
 	case reply.StatusCode == http.StatusUnauthorized:
-		return page, &api.Problem{Status: reply.StatusCode, Detail: "the collector wants a valid key; set AUDITCOL_KEY"}
-	case reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(&page) == nil && page.Data != nil:
-		return page, nil
+		return &api.Problem{Status: reply.StatusCode, Detail: "the collector wants a valid key; set AUDITCOL_KEY"}
+	case reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(into) == nil:
+		return nil
 	case json.NewDecoder(reply.Body).Decode(&problem) == nil && problem.RequestID != "":
-		return page, &problem
+		return &problem
 	}
-	return api.Page{}, fmt.Errorf("%w (HTTP %d)", c.notTheAPI(), reply.StatusCode)
+	return fmt.Errorf("%w (HTTP %d)", c.notTheAPI(), reply.StatusCode)
 }
 
 func (c *Client) notTheAPI() error {

@@ -1,28 +1,132 @@
-// Package deadletter keeps the documents that the store refused for their own content.
+// Package deadletter keeps the documents that the store refused for their own content or size.
+// A collector can append to the file while another process works through it.
 package deadletter
 
 import (
+	"bufio"
+	"bytes"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"slices"
+	"io"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/gofrs/flock"
 
 	"github.com/auditcol/auditcol/internal/durable"
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/store"
-	"github.com/auditcol/auditcol/internal/tree"
 )
 
-// Append adds a document to the file at path, as the line {"partition": ..., "document": ...},
-// and returns nil only once it is synced. A document may be added more than once.
+// Letter is one line of the file.
+type Letter struct {
+	store.Document
+	RefusedAt time.Time
+	// Line is the line as it is, with its line break. If Body is nil, it could not be read.
+	Line []byte
+}
+
+// written is a letter as the file has it.
+type written struct {
+	RefusedAt time.Time       `json:"refused_at"`
+	Partition string          `json:"partition"`
+	Policy    int             `json:"policy"`
+	Document  json.RawMessage `json:"document"`
+}
+
+// Append adds a document to the file at path, and returns nil only once it is synced. A document
+// may be added more than once.
 func Append(path string, doc store.Document) error {
-	file, err := durable.OpenAppend(path)
+	return locked(path, func() error {
+		file, err := durable.OpenAppend(path)
+		if err != nil {
+			return err
+		}
+		// The first line break ends a line that a crash or a full disk cut short.
+		encoder := json.NewEncoder(file)
+		encoder.SetEscapeHTML(false)
+		if _, err = file.WriteString("\n"); err == nil {
+			err = encoder.Encode(written{RefusedAt: time.Now().UTC(), Partition: doc.Partition.String(), Policy: doc.Policy, Document: doc.Body})
+		}
+		return errors.Join(err, file.Sync(), file.Close())
+	})
+}
+
+// locked keeps an append from going to a file that is being replaced. The first append makes the lock
+// file, so it belongs to the collector's user.
+func locked(path string, work func() error) error {
+	lock := flock.New(path + ".lock")
+	err := lock.Lock()
+	if err == nil {
+		err = errors.Join(work(), lock.Unlock())
+	}
 	if err != nil {
 		return fmt.Errorf("dead letters: %w", err)
 	}
-	// The first line break ends a line that a crash or a full disk cut short.
-	line := tree.AppendString([]byte("\n"+`{"partition":`), doc.Partition.String())
-	_, err = file.Write(slices.Concat(line, []byte(`,"document":`), doc.Body, []byte("}\n")))
-	if err = errors.Join(err, file.Sync(), file.Close()); err != nil {
-		return fmt.Errorf("dead letters: %w", err)
-	}
 	return nil
+}
+
+// Each calls use for every letter, oldest first. With no file there are none.
+func Each(path string, use func(Letter) error) error {
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for lines := bufio.NewReader(file); ; {
+		line, readErr := lines.ReadBytes('\n')
+		if len(bytes.TrimSpace(line)) > 0 {
+			if err := use(read(line)); err != nil {
+				return err
+			}
+		}
+		if errors.Is(readErr, io.EOF) {
+			return nil
+		} else if readErr != nil {
+			return readErr
+		}
+	}
+}
+
+func read(line []byte) Letter {
+	var letter written
+	var doc struct{ ID string }
+	if json.Unmarshal(line, &letter) != nil || json.Unmarshal(letter.Document, &doc) != nil || bytes.ContainsAny(letter.Document, "\r\n") {
+		return Letter{Line: line}
+	}
+	id, isID := event.ParseID(doc.ID)
+	partition, isPartition := retention.ParsePartition(letter.Partition)
+	if !isID || !isPartition {
+		return Letter{Line: line}
+	}
+	return Letter{Document: store.Document{ID: id, Partition: partition, Policy: letter.Policy, Body: letter.Document}, RefusedAt: letter.RefusedAt, Line: line}
+}
+
+// Remove removes the letters of those events, all at once.
+func Remove(path string, ids map[event.ID]bool) error {
+	if len(ids) == 0 {
+		return nil
+	}
+	return locked(path, func() error {
+		return durable.ReplaceWith(path, func(out io.Writer) error {
+			return Each(path, func(letter Letter) (err error) {
+				if letter.Body == nil || !ids[letter.ID] {
+					_, err = out.Write(letter.Line)
+				}
+				return err
+			})
+		})
+	})
+}
+
+// Any reports whether the file has letters.
+func Any(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Mode().IsRegular() && info.Size() > 0
 }

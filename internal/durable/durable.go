@@ -3,6 +3,7 @@ package durable
 
 import (
 	"errors"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -47,6 +48,14 @@ func syncDir(dir string) error {
 // Replace gives a file new content, all at once. One that exists keeps its mode and, where the
 // system allows it, its owner: another user may need to read it.
 func Replace(path string, content []byte) error {
+	return ReplaceWith(path, func(out io.Writer) error {
+		_, err := out.Write(content)
+		return err
+	})
+}
+
+// ReplaceWith is Replace for content that is too large for memory.
+func ReplaceWith(path string, write func(io.Writer) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
 	if err != nil {
 		return err
@@ -56,8 +65,7 @@ func Replace(path string, content []byte) error {
 		keepOwner(file, old)
 		err = file.Chmod(old.Mode().Perm())
 	}
-	_, writeErr := file.Write(content)
-	if err := errors.Join(err, writeErr, file.Sync(), file.Close()); err != nil {
+	if err := errors.Join(err, write(file), file.Sync(), file.Close()); err != nil {
 		return err
 	}
 	if err := os.Rename(file.Name(), path); err != nil {

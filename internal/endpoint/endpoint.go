@@ -41,21 +41,28 @@ func (e *Endpoint) Close() { e.client.CloseIdleConnections() }
 
 // Get asks with parameters.
 func (e *Endpoint) Get(ctx context.Context, parameters url.Values) (*http.Response, error) {
-	address := e.url
-	address.RawQuery = parameters.Encode()
-	return e.do(ctx, http.MethodGet, address, http.NoBody)
+	return e.do(ctx, http.MethodGet, parameters, http.NoBody)
 }
 
 // Post sends JSON.
 func (e *Endpoint) Post(ctx context.Context, body io.Reader) (*http.Response, error) {
-	return e.do(ctx, http.MethodPost, e.url, body)
+	return e.do(ctx, http.MethodPost, nil, body)
+}
+
+// Put sends JSON, with parameters.
+func (e *Endpoint) Put(ctx context.Context, parameters url.Values, body io.Reader) (*http.Response, error) {
+	return e.do(ctx, http.MethodPut, parameters, body)
 }
 
 // do keeps the URL out of its errors, since that may hold a password or a filter's value.
-func (e *Endpoint) do(ctx context.Context, method string, address url.URL, body io.Reader) (reply *http.Response, err error) {
+func (e *Endpoint) do(ctx context.Context, method string, parameters url.Values, body io.Reader) (reply *http.Response, err error) {
+	address := e.url
+	if parameters != nil {
+		address.RawQuery = parameters.Encode()
+	}
 	request, err := http.NewRequestWithContext(ctx, method, address.String(), body)
 	if err == nil {
-		if method == http.MethodPost {
+		if method != http.MethodGet {
 			request.Header.Set("Content-Type", "application/json")
 		}
 		if e.token != "" {

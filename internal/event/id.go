@@ -25,6 +25,15 @@ func (id ID) Append(dst []byte) []byte { return idEncoding.AppendEncode(dst, id[
 
 func (id ID) String() string { return string(id.Append(nil)) }
 
+// ParseID reads what String writes.
+func ParseID(text string) (id ID, ok bool) {
+	decoded, err := idEncoding.DecodeString(text)
+	if err != nil || len(decoded) != len(id) {
+		return id, false
+	}
+	return ID(decoded), ID(decoded).String() == text
+}
+
 // Time returns the time in the id, which is zero if the event had none that a resend would repeat.
 func (id ID) Time() time.Time {
 	seconds := int64(id[0])<<32 | int64(binary.BigEndian.Uint32(id[1:]))

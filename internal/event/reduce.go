@@ -2,6 +2,7 @@ package event
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/auditcol/auditcol/internal/tree"
 )
@@ -43,4 +44,16 @@ func Reduce(document []byte) ([]byte, error) {
 		doc.raw(name, appendPresent(nil, whole.Get(name)))
 	}
 	return append(doc.out, '}'), nil
+}
+
+// IsReduced reports whether a document is one that Reduce made, or cannot be read.
+func IsReduced(document []byte) bool {
+	stored, err := ReadStored(new(tree.Arena), document)
+	if err != nil {
+		return true
+	}
+	flags := stored.At(FlagList.Stored)
+	return flags != nil && slices.ContainsFunc(flags.Kids, func(flag *tree.Node) bool {
+		return slices.Contains(slices.Collect(Reduced.Names()), flag.Text)
+	})
 }

@@ -39,6 +39,8 @@ type Report struct {
 	// Each is empty if there is none: the shape that was recognized, the configured spelling
 	// that gave the action its meaning, and the rule that dropped the record.
 	Shape, SpelledBy, DroppedBy string
+	// Redactions are those that this collector made. They are valid until the next record.
+	Redactions []event.Redaction
 }
 
 // DropRules returns the names under which events can be dropped.

@@ -49,6 +49,7 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 	if err := w.checkTenant(e, hints.Tenants); err != nil {
 		return Report{}, err
 	}
+	sent := len(e.Redactions)
 	hints.Severe = otlp.IsSevere(record)
 
 	// A mask can turn broken JSON into JSON, which the next collector would map. So this one does.
@@ -83,6 +84,7 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 	w.payloads(e, hints)
 	w.listShared(e)
 	w.stripper.Listed(e)
+	report.Redactions = e.Redactions[sent:]
 	// Paths repeat their keys, so the result can be far larger than the request.
 	if w.written += w.writer.Write(record, e); w.written > event.MaxStoredBytes {
 		return report, event.ErrTooMuchStored

@@ -14,6 +14,7 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
+	"sync/atomic"
 
 	"github.com/gofrs/flock"
 	"go.uber.org/zap"
@@ -32,7 +33,7 @@ const defaultSegmentBytes = 16 << 20
 // Queue is an open queue.
 type Queue struct {
 	dir          string
-	maxBytes     int64
+	room         func() int64
 	segmentBytes int64
 	logger       *zap.Logger
 	lock         *flock.Flock
@@ -53,16 +54,18 @@ type Queue struct {
 	segments []*segment // oldest first
 	bytes    int64
 
-	reader reader
+	reader  reader
+	damaged atomic.Pointer[string]
 }
 
-// Open opens the queue in dir, making it if need be. Append refuses entries once maxBytes are waiting.
-func Open(dir string, maxBytes int64, logger *zap.Logger) (*Queue, error) {
+// Open opens the queue in dir, making it if need be. Append refuses entries once as many bytes
+// are waiting as room returns.
+func Open(dir string, room func() int64, logger *zap.Logger) (*Queue, error) {
 	if err := durable.MakeDir(dir); err != nil {
 		return nil, fmt.Errorf("queue: %w", err)
 	}
 	q := &Queue{
-		dir: dir, maxBytes: maxBytes, segmentBytes: defaultSegmentBytes, logger: logger,
+		dir: dir, room: room, segmentBytes: defaultSegmentBytes, logger: logger,
 		lock:    flock.New(filepath.Join(dir, "lock")),
 		appends: make(chan *pending), closing: make(chan struct{}), grew: make(chan struct{}, 1),
 	}
@@ -88,6 +91,16 @@ func (q *Queue) Bytes() int64 {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	return q.bytes
+}
+
+// Items returns how many items those entries have.
+func (q *Queue) Items() (items int64) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, s := range q.segments {
+		items += s.items - s.doneItems
+	}
+	return items
 }
 
 // Close closes the queue. The reader must have stopped.

@@ -21,9 +21,11 @@ import (
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
 
+func capped(maxBytes int64) func() int64 { return func() int64 { return maxBytes } }
+
 func open(t *testing.T, dir string, maxBytes int64) *Queue {
 	t.Helper()
-	q, err := Open(dir, maxBytes, zap.NewNop())
+	q, err := Open(dir, capped(maxBytes), zap.NewNop())
 	require.NoError(t, err)
 	return q
 }
@@ -38,6 +40,7 @@ func drain(t *testing.T, q *Queue, partBytes int64) (got []string) {
 		if err != nil {
 			require.ErrorIs(t, err, context.Canceled)
 			require.Zero(t, q.Bytes())
+			require.Zero(t, q.Items())
 			return got
 		}
 		for _, entry := range entries {
@@ -55,8 +58,8 @@ func files(t *testing.T, dir, pattern string) []string {
 }
 
 func framed(entries ...string) (data []byte) {
-	for _, entry := range entries {
-		data = append(appendHeader(data, []byte(entry)), entry...)
+	for i, entry := range entries {
+		data = append(appendHeader(data, []byte(entry), int64(i+1)), entry...)
 	}
 	return data
 }
@@ -67,7 +70,7 @@ func reopen(t *testing.T, data []byte, partBytes int64) (got []string, dir strin
 	dir = t.TempDir()
 	require.NoError(t, os.WriteFile(segmentPath(dir, 7), data, 0o600))
 	core, logs := observer.New(zap.InfoLevel)
-	q, err := Open(dir, 1<<20, zap.New(core))
+	q, err := Open(dir, capped(1<<20), zap.New(core))
 	require.NoError(t, err)
 	got = drain(t, q, partBytes)
 	require.NoError(t, q.Close())
@@ -77,16 +80,16 @@ func reopen(t *testing.T, data []byte, partBytes int64) (got []string, dir strin
 func TestAnEntryStaysUntilItIsRemoved(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "new", "queue")
 	q := open(t, dir, 1<<20)
-	require.NoError(t, q.Append([]byte("one")))
+	require.NoError(t, q.Append([]byte("one"), 1))
 	for range 3 {
 		entries, err := q.Peek(t.Context(), 100)
 		require.NoError(t, err)
 		assert.Equal(t, [][]byte{[]byte("one")}, entries)
 		require.NoError(t, q.Close())
-		assert.Equal(t, ErrClosed, q.Append([]byte("late")))
+		assert.Equal(t, ErrClosed, q.Append([]byte("late"), 1))
 		q = open(t, dir, 1<<20)
 	}
-	require.NoError(t, q.Append([]byte("two")))
+	require.NoError(t, q.Append([]byte("two"), 1))
 	assert.Equal(t, []string{"one", "two"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 	assert.Empty(t, files(t, dir, "*.v1*"))
@@ -101,7 +104,7 @@ func TestConcurrentEntriesOfAnySizeComeOutOnceAndInOrder(t *testing.T) {
 		writing.Go(func() {
 			random := rand.New(rand.NewPCG(uint64(writer), 0))
 			for i := range each {
-				assert.NoError(t, q.Append(append([]byte{byte(writer), byte(i)}, strings.Repeat(frameMark, random.IntN(400))...)))
+				assert.NoError(t, q.Append(append([]byte{byte(writer), byte(i)}, strings.Repeat(frameMark, random.IntN(400))...), 1))
 			}
 		})
 	}
@@ -132,6 +135,7 @@ func TestACrashAtAnyByteKeepsEveryWholeEntry(t *testing.T) {
 		}
 		got, dir, logs := reopen(t, data[:cut], int64(cut%40))
 		assert.True(t, slices.Equal(three[:whole], got), "cut at %d: %q", cut, got)
+		assert.EqualValues(t, whole, itemsOf(t, data[:cut]), "cut at %d", cut)
 		isCut := cut > len(framed(three[:whole]...))
 		assert.Equal(t, []bool{isCut, isCut}, []bool{len(files(t, dir, "*.v1*")) == 1, logs.Len() == 1}, "cut at %d", cut)
 	}
@@ -166,10 +170,10 @@ func FuzzAnEntryAfterAnyDamageIsDelivered(f *testing.F) {
 
 func TestAFileThatVanishesBlocksNothing(t *testing.T) {
 	q := open(t, t.TempDir(), 1<<20)
-	require.NoError(t, q.Append([]byte("gone")))
+	require.NoError(t, q.Append([]byte("gone"), 1))
 	require.NoError(t, os.Remove(files(t, q.dir, "*.v1")[0]))
 	assert.Empty(t, drain(t, q, 100))
-	require.NoError(t, q.Append([]byte("next")))
+	require.NoError(t, q.Append([]byte("next"), 1))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 }
@@ -178,7 +182,7 @@ func TestAFileThatCannotBeReadIsKeptAndBlocksNothing(t *testing.T) {
 	dir := t.TempDir()
 	require.NoError(t, os.MkdirAll(filepath.Join(segmentPath(dir, 1), "not a file"), 0o700))
 	q := open(t, dir, 1<<20)
-	require.NoError(t, q.Append([]byte("next")))
+	require.NoError(t, q.Append([]byte("next"), 1))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 	assert.Len(t, files(t, dir, "*"+damagedSuffix), 1)
@@ -191,40 +195,67 @@ func TestAFullDiskLeavesNoEmptyFilesAndRecovers(t *testing.T) {
 	q := open(t, t.TempDir(), 1<<20)
 	for number := range uint64(3) {
 		require.NoError(t, os.Symlink("/dev/full", segmentPath(q.dir, number)))
-		require.ErrorContains(t, q.Append([]byte("refused")), "no space left")
+		require.ErrorContains(t, q.Append([]byte("refused"), 1), "no space left")
 	}
 	assert.Empty(t, files(t, q.dir, "*.v1*"))
-	require.NoError(t, q.Append([]byte("next")))
+	require.NoError(t, q.Append([]byte("next"), 1))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 }
 
 func TestAFailedWriteIsNotAcknowledgedAndTheNextSucceeds(t *testing.T) {
 	q := open(t, t.TempDir(), 1<<20)
-	require.NoError(t, q.Append([]byte("before")))
+	require.NoError(t, q.Append([]byte("before"), 1))
 	require.NoError(t, q.file.Close())
-	require.Error(t, q.Append([]byte("failed")))
-	require.NoError(t, q.Append([]byte("after")))
+	require.Error(t, q.Append([]byte("failed"), 1))
+	require.NoError(t, q.Append([]byte("after"), 1))
 	assert.Equal(t, []string{"before", "after"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 }
 
 func TestAFullQueueRefusesUntilItDrains(t *testing.T) {
 	q := open(t, t.TempDir(), 50)
-	require.NoError(t, q.Append(make([]byte, 100)))
-	assert.Equal(t, ErrFull, q.Append([]byte("x")))
+	require.NoError(t, q.Append(make([]byte, 100), 1))
+	assert.Equal(t, ErrFull, q.Append([]byte("x"), 1))
 	assert.Len(t, drain(t, q, 10), 1)
-	require.NoError(t, q.Append([]byte("x")))
+	require.NoError(t, q.Append([]byte("x"), 1))
 	require.NoError(t, q.Close())
 }
 
 func TestASecondProcessAndANewerFormatAreRefused(t *testing.T) {
 	q := open(t, t.TempDir(), 100)
-	_, err := Open(q.dir, 100, zap.NewNop())
+	_, err := Open(q.dir, capped(100), zap.NewNop())
 	require.ErrorContains(t, err, "in use by another collector")
 	require.NoError(t, q.Close())
 
 	require.NoError(t, os.WriteFile(filepath.Join(q.dir, fmt.Sprintf("%020d.v%d", 1, Format+1)), nil, 0o600))
-	_, err = Open(q.dir, 100, zap.NewNop())
+	_, err = Open(q.dir, capped(100), zap.NewNop())
 	require.ErrorContains(t, err, "run the release that wrote it")
+}
+
+func itemsOf(t *testing.T, data []byte) int64 {
+	t.Helper()
+	path := filepath.Join(t.TempDir(), "segment")
+	require.NoError(t, os.WriteFile(path, data, 0o600))
+	return itemsIn(path, int64(len(data)))
+}
+
+func TestItemsAreCountedAcrossRemovalsAndRestarts(t *testing.T) {
+	q := open(t, t.TempDir(), 1<<30)
+	q.segmentBytes = 3 * tailBytes
+	for i, size := range []int{10, 3 * tailBytes, 10, tailBytes - 2*headerBytes, tailBytes - headerBytes/2} {
+		require.NoError(t, q.Append(bytes.Repeat([]byte(frameMark), size)[:size], 1<<i))
+	}
+	assert.EqualValues(t, 31, q.Items())
+	_, err := q.Peek(t.Context(), 100)
+	require.NoError(t, err)
+	assert.True(t, q.HasMore())
+	q.Remove()
+	assert.EqualValues(t, 30, q.Items())
+	require.NoError(t, q.Close())
+
+	q = open(t, q.dir, 1<<30)
+	assert.EqualValues(t, 31, q.Items(), "a segment is read again from its start")
+	assert.Len(t, drain(t, q, 100), 5)
+	require.NoError(t, q.Close())
 }

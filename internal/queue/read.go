@@ -24,9 +24,9 @@ const idleAfter = time.Second
 type reader struct {
 	segment *segment
 	file    *os.File
-	// peeked is where the entries that Peek last returned end.
-	peeked int64
-	buffer []byte
+	// peeked is where the entries that Peek last returned end, and peekedItems the segment's count there.
+	peeked, peekedItems int64
+	buffer              []byte
 }
 
 func (r *reader) closeFile() {
@@ -70,8 +70,22 @@ func (q *Queue) Remove() {
 		q.mu.Lock()
 		defer q.mu.Unlock()
 		q.bytes -= q.reader.peeked - s.done
-		s.done = q.reader.peeked
+		s.done, s.doneItems = q.reader.peeked, q.reader.peekedItems
+		if s.done == s.size {
+			s.doneItems = s.items
+		}
 	}
+}
+
+// HasMore reports whether entries wait behind those that Peek last returned.
+func (q *Queue) HasMore() bool { return q.Bytes() > q.reader.peeked-q.reader.segment.done }
+
+// Damaged returns the name of the last file in which this process met damage, or "".
+func (q *Queue) Damaged() string {
+	if name := q.damaged.Load(); name != nil {
+		return *name
+	}
+	return ""
 }
 
 // Keep has the file of the entries that Peek last returned stay on disk once it is delivered, and
@@ -131,8 +145,8 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 	r := &q.reader
 	data, err := r.load(s, min(size-s.done, max(maxBytes, headerBytes)))
 	if err == nil && len(data) >= headerBytes {
-		if length, _, ok := readHeader(data); ok && headerBytes+length > int64(len(data)) {
-			data, err = r.load(s, min(size-s.done, headerBytes+length))
+		if h, ok := readHeader(data); ok && h.frameBytes > int64(len(data)) {
+			data, err = r.load(s, min(size-s.done, h.frameBytes))
 		}
 	}
 	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EISDIR) {
@@ -146,12 +160,12 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 	var entries [][]byte
 	rest := data
 	for len(rest) >= headerBytes {
-		length, sum, ok := readHeader(rest)
-		if ok && headerBytes+length > int64(len(rest)) {
+		h, ok := readHeader(rest)
+		if ok && h.frameBytes > int64(len(rest)) {
 			break
 		}
-		if ok && crc32.Checksum(rest[headerBytes:][:length], castagnoli) == sum {
-			entries, rest = append(entries, rest[headerBytes:][:length]), rest[headerBytes+length:]
+		if ok && crc32.Checksum(rest[headerBytes:h.frameBytes], castagnoli) == h.sum {
+			entries, rest, r.peekedItems = append(entries, rest[headerBytes:h.frameBytes]), rest[h.frameBytes:], h.items
 			continue
 		}
 		q.reportDamage(s)
@@ -177,7 +191,7 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 func (r *reader) load(s *segment, length int64) ([]byte, error) {
 	if r.segment != s || r.file == nil {
 		r.closeFile()
-		r.segment, r.peeked = s, s.done
+		r.segment, r.peeked, r.peekedItems = s, s.done, s.doneItems
 		file, err := os.Open(s.path)
 		if err != nil {
 			return nil, err
@@ -209,6 +223,7 @@ func (q *Queue) abandon(s *segment, size int64) {
 func (q *Queue) reportDamage(s *segment) {
 	if s.keepAs == "" {
 		s.keepAs = s.path + damagedSuffix
+		q.damaged.Store(new(s.keepAs))
 		q.logger.Error("A queue file is damaged. What can be read of it is delivered, and the file is kept",
 			zap.String("file", s.keepAs))
 	}

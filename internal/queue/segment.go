@@ -16,27 +16,29 @@ import (
 //	4 bytes  frameMark, by which the next frame is found after damage
 //	4 bytes  the entry's length, big-endian
 //	4 bytes  the CRC-32C of the entry
-//	4 bytes  the CRC-32C of the 12 bytes above
+//	4 bytes  how many items the segment has up to and with this entry
+//	4 bytes  the CRC-32C of the 16 bytes above
 //	         the entry
 const (
 	// Format is the version of the segments and of the entries that the exporter puts in them.
 	Format = 1
 
 	frameMark     = "\xffAQ\xfe"
-	headerBytes   = 16
+	headerBytes   = 20
 	damagedSuffix = ".damaged"
 	keptSuffix    = ".kept"
+	tailBytes     = 64 << 10
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 type segment struct {
 	path string
-	// size is how much is synced, and sealed says that it will not grow. Queue.mu guards both.
-	size   int64
-	sealed bool
-	// done is how much has been delivered. Only the reader uses it and keepAs.
-	done int64
+	// size and items are how much is synced, and sealed says that it will not grow. Queue.mu guards them.
+	size, items int64
+	sealed      bool
+	// done and doneItems are how much has been delivered. Only the reader changes them and keepAs.
+	done, doneItems int64
 	// keepAs, if set, is the name under which the file stays once it is delivered.
 	keepAs string
 }
@@ -70,22 +72,63 @@ func listSegments(dir string) (segments []*segment, next uint64, err error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		segments = append(segments, &segment{path: path, size: info.Size(), sealed: true})
+		segments = append(segments, &segment{path: path, size: info.Size(), items: itemsIn(path, info.Size()), sealed: true})
 	}
 	return segments, next, nil
 }
 
-func appendHeader(dst, entry []byte) []byte {
+// itemsIn returns the count in the last whole frame of a segment, which it looks for from the end.
+// If it cannot be read, the reader will say so.
+func itemsIn(path string, size int64) int64 {
+	file, err := os.Open(path)
+	if err != nil {
+		return 0
+	}
+	defer file.Close()
+	block := make([]byte, tailBytes+headerBytes)
+	for end := size; end > 0; end -= tailBytes {
+		start := max(0, end-tailBytes)
+		n, _ := file.ReadAt(block, start)
+		for at := n; at > 0; {
+			if at = bytes.LastIndex(block[:at], []byte(frameMark)); at < 0 || at+headerBytes > n {
+				continue
+			}
+			if h, ok := readHeader(block[at:]); ok && start+int64(at)+h.frameBytes <= size {
+				return h.items
+			}
+		}
+	}
+	return 0
+}
+
+func appendHeader(dst, entry []byte, items int64) []byte {
 	start := len(dst)
 	dst = append(dst, frameMark...)
 	dst = binary.BigEndian.AppendUint32(dst, uint32(len(entry)))
 	dst = binary.BigEndian.AppendUint32(dst, crc32.Checksum(entry, castagnoli))
+	dst = binary.BigEndian.AppendUint32(dst, uint32(items))
 	return binary.BigEndian.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
 }
 
-// readHeader returns the length and the checksum of the entry after a header, if it is one.
-func readHeader(header []byte) (length int64, sum uint32, ok bool) {
-	ok = bytes.HasPrefix(header, []byte(frameMark)) &&
-		crc32.Checksum(header[:12], castagnoli) == binary.BigEndian.Uint32(header[12:])
-	return int64(binary.BigEndian.Uint32(header[4:])), binary.BigEndian.Uint32(header[8:]), ok
+type header struct {
+	frameBytes, items int64
+	sum               uint32
+}
+
+// readHeader reads the header at the start of data, if it is one.
+func readHeader(data []byte) (h header, ok bool) {
+	field := func(at int) uint32 { return binary.BigEndian.Uint32(data[at:]) }
+	ok = bytes.HasPrefix(data, []byte(frameMark)) && crc32.Checksum(data[:16], castagnoli) == field(16)
+	return header{frameBytes: headerBytes + int64(field(4)), sum: field(8), items: int64(field(12))}, ok
+}
+
+// SetAside returns the files in dir that were kept after their delivery, or for their damage.
+func SetAside(dir string) (paths []string) {
+	files, _ := os.ReadDir(dir) // With no folder there are none.
+	for _, file := range files {
+		if suffix := filepath.Ext(file.Name()); suffix == damagedSuffix || suffix == keptSuffix {
+			paths = append(paths, filepath.Join(dir, file.Name()))
+		}
+	}
+	return paths
 }

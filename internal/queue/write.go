@@ -13,13 +13,15 @@ const writeBufferBytes = 256 << 10
 // pending is an entry whose writer is waiting.
 type pending struct {
 	entry  []byte
+	items  int
 	result chan error
 }
 
 // Append returns nil only when the whole entry is synced to disk. Entries that are appended
 // at the same time share one sync. After an error the entry may or may not be read.
-func (q *Queue) Append(entry []byte) error {
-	p := &pending{entry: entry, result: make(chan error, 1)}
+// items is what it adds to Items.
+func (q *Queue) Append(entry []byte, items int) error {
+	p := &pending{entry: entry, items: items, result: make(chan error, 1)}
 	select {
 	case q.appends <- p:
 		return <-p.result
@@ -47,15 +49,22 @@ func (q *Queue) write() {
 	}
 }
 
-// gather returns the entries that are waiting and have room, and refuses the others. An
-// empty queue takes an entry of any size, or that entry could never be sent.
+// Fits reports whether an entry of that size would find room now.
+func (q *Queue) Fits(entryBytes int) bool { return fits(entryBytes, q.Bytes(), q.room()) }
+
+// fits has an empty queue with any room take an entry of any size, or that entry could never be sent.
+func fits(entryBytes int, held, room int64) bool {
+	return (held == 0 && room > 0) || held+int64(headerBytes+entryBytes) <= room
+}
+
+// gather returns the entries that are waiting and have room, and refuses the others.
 func (q *Queue) gather(p *pending) (group []*pending, size int64) {
-	held := q.Bytes()
+	held, room := q.Bytes(), q.room()
 	for {
-		if framed := int64(headerBytes + len(p.entry)); held+size > 0 && held+size+framed > q.maxBytes {
+		if !fits(len(p.entry), held+size, room) {
 			p.result <- ErrFull
 		} else {
-			group, size = append(group, p), size+framed
+			group, size = append(group, p), size+int64(headerBytes+len(p.entry))
 		}
 		if size >= q.segmentBytes {
 			return group, size
@@ -78,9 +87,11 @@ func (q *Queue) commit(buffer *bufio.Writer, group []*pending, size int64) error
 	}
 
 	buffer.Reset(q.file)
+	items := q.active.items
 	for _, p := range group {
+		items += int64(p.items)
 		// A bufio.Writer keeps its first error for Flush.
-		_, _ = buffer.Write(appendHeader(buffer.AvailableBuffer(), p.entry))
+		_, _ = buffer.Write(appendHeader(buffer.AvailableBuffer(), p.entry, items))
 		_, _ = buffer.Write(p.entry)
 	}
 	err := buffer.Flush()
@@ -98,7 +109,7 @@ func (q *Queue) commit(buffer *bufio.Writer, group []*pending, size int64) error
 	}
 
 	q.mu.Lock()
-	q.active.size += size
+	q.active.size, q.active.items = q.active.size+size, items
 	q.bytes += size
 	q.mu.Unlock()
 	if q.active.size >= q.segmentBytes {

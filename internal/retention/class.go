@@ -5,7 +5,6 @@ package retention
 import (
 	"errors"
 	"strconv"
-	"strings"
 	"time"
 )
 
@@ -13,40 +12,79 @@ const (
 	// maxDailyDays is the longest retention whose partitions are days rather than months.
 	maxDailyDays = 90
 	maxDays      = 36_500
+	maxYears     = 100
+
+	forever = "forever"
 )
 
-// Class says how long events are kept.
+// term is how long events are kept. Years are calendar years. Both are zero for ever.
+type term struct{ years, days int }
+
+func parseTerm(text string) (term, bool) {
+	if text == forever || text == "" {
+		return term{}, text == forever
+	}
+	count, _ := strconv.Atoi(text[:len(text)-1]) // What is no number does not read back as it was written.
+	read := term{days: count}
+	if text[len(text)-1] == 'y' {
+		read = term{years: count}
+	}
+	return read, count > 0 && read.days <= maxDays && read.years <= maxYears && read.String() == text
+}
+
+func (t term) String() string {
+	switch {
+	case t.years > 0:
+		return strconv.Itoa(t.years) + "y"
+	case t.days > 0:
+		return strconv.Itoa(t.days) + "d"
+	}
+	return forever
+}
+
+// expiry returns when what happened at a time has been kept long enough.
+func (t term) expiry(when time.Time) (expiry time.Time, ever bool) {
+	return when.AddDate(t.years, 0, t.days), t != term{}
+}
+
+// mayEndBefore reports whether t, from some day on, ends sooner than other.
+func (t term) mayEndBefore(other term) bool {
+	switch {
+	case t == term{} || other == term{}:
+		return t != term{}
+	case t.years > 0 && other.years > 0:
+		return t.years < other.years
+	}
+	return t.days+365*t.years < other.days+365*other.years+(other.years+3)/4
+}
+
+func (t term) suitsDays() bool { return t.days > 0 && t.days <= maxDailyDays }
+
+// Class says how long events are kept, and whether its partitions are days or months.
 type Class struct {
-	Name string
-	// Both are zero for a class that is kept for ever.
-	years, days int
+	Name  string
+	keep  term
+	daily bool
 }
 
 var named = [...]Class{
-	{Name: "development", days: 30},
-	{Name: "production", years: 1},
-	{Name: "compliance", years: 7},
-	{Name: "forever"},
+	{Name: "development", keep: term{days: 30}, daily: true},
+	{Name: "production", keep: term{years: 1}},
+	{Name: "compliance", keep: term{years: 7}},
+	{Name: forever},
 }
 
-// ParseClass returns the class of that name.
+// ParseClass returns the built-in class of that name, as it is until a Policy changes it.
 func ParseClass(name string) (Class, error) {
 	for _, class := range named {
 		if class.Name == name {
 			return class, nil
 		}
 	}
-	days, err := strconv.Atoi(strings.TrimSuffix(name, "d"))
-	if err != nil || days < 1 || days > maxDays || name != strconv.Itoa(days)+"d" {
+	keep, ok := parseTerm(name)
+	if !ok || keep.days == 0 {
 		return Class{}, errors.New(
 			"must be development, production, compliance, forever, or a number of days from 1d to 36500d")
 	}
-	return Class{Name: name, days: days}, nil
+	return Class{Name: name, keep: keep, daily: keep.suitsDays()}, nil
 }
-
-// expiry returns when what happened at a time has been kept long enough. Years are calendar years.
-func (c Class) expiry(when time.Time) (expiry time.Time, ever bool) {
-	return when.AddDate(c.years, 0, c.days), c.years > 0 || c.days > 0
-}
-
-func (c Class) daily() bool { return c.days > 0 && c.days <= maxDailyDays }

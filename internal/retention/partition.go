@@ -32,7 +32,7 @@ func (c Class) Place(when, arrival time.Time) (Partition, event.Flags) {
 	if when.After(arrival.Add(MaxAhead)) {
 		return c.partition(arrival), event.ClockSkew
 	}
-	expiry, ever := c.expiry(when)
+	expiry, ever := c.keep.expiry(when)
 	if (ever && !expiry.After(arrival)) || when.Before(arrival.AddDate(-maxYearsBack, 0, 0)) {
 		return c.partition(arrival), event.Backfill
 	}
@@ -41,10 +41,10 @@ func (c Class) Place(when, arrival time.Time) (Partition, event.Flags) {
 
 func (c Class) partition(when time.Time) Partition {
 	year, month, day := when.Date()
-	if !c.daily() {
+	if !c.daily {
 		day = 1
 	}
-	return Partition{Class: c.Name, start: time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix(), daily: c.daily()}
+	return Partition{Class: c.Name, start: time.Date(year, month, day, 0, 0, 0, 0, time.UTC).Unix(), daily: c.daily}
 }
 
 // ParsePartition reads what String writes. The class need not be a known one.
@@ -62,7 +62,7 @@ func ParsePartition(text string) (Partition, bool) {
 
 // String returns "<class>-<period>".
 func (p Partition) String() string {
-	return p.Class + "-" + time.Unix(p.start, 0).UTC().Format(p.layout())
+	return p.Class + "-" + p.Start().Format(p.layout())
 }
 
 func (p Partition) layout() string {
@@ -72,26 +72,18 @@ func (p Partition) layout() string {
 	return monthLayout
 }
 
+// Start returns the first instant of the partition's period.
+func (p Partition) Start() time.Time { return time.Unix(p.start, 0).UTC() }
+
 // End returns the first instant after the partition's period.
 func (p Partition) End() time.Time {
-	start := time.Unix(p.start, 0).UTC()
 	if p.daily {
-		return start.AddDate(0, 0, 1)
+		return p.Start().AddDate(0, 0, 1)
 	}
-	return start.AddDate(0, 1, 0)
+	return p.Start().AddDate(0, 1, 0)
 }
 
 // Covers reports whether a time is in the partition's period.
 func (p Partition) Covers(when time.Time) bool {
 	return when.Unix() >= p.start && when.Before(p.End())
-}
-
-// Due returns when the partition may be deleted: its period's end plus its class's retention.
-// ever is false if its class is forever, or is not known.
-func (p Partition) Due() (due time.Time, ever bool) {
-	class, err := ParseClass(p.Class)
-	if err != nil {
-		return time.Time{}, false
-	}
-	return class.expiry(p.End())
 }

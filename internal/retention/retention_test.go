@@ -57,7 +57,7 @@ func TestTheNameAloneSetsTheDueTime(t *testing.T) {
 	} {
 		partition, ok := retention.ParsePartition(name)
 		require.True(t, ok, name)
-		if due, ever := partition.Due(); assert.Equal(t, want != "", ever, name) && ever {
+		if due, ever := retention.Initial.Due(partition); assert.Equal(t, want != "", ever, name) && ever {
 			assert.Equal(t, at(t, want), due, name)
 		}
 	}
@@ -76,7 +76,7 @@ func TestNoEventIsDueEarlyAndPartitionsAreBounded(t *testing.T) {
 			when := arrival.Add(48*time.Hour - time.Duration(random.Int64N(1<<(45+random.IntN(18)))))
 			partition, flags := class(t, name).Place(when, arrival)
 			seen[partition] = true
-			due, _ := partition.Due()
+			due, _ := retention.Initial.Due(partition)
 			require.True(t, due.After(arrival))
 			require.True(t, flags == event.ClockSkew || !due.Before(when.AddDate(0, 0, days)))
 			again, _ := retention.ParsePartition(partition.String())
@@ -91,7 +91,7 @@ func FuzzPartitionNamesHaveOneSpelling(f *testing.F) {
 	f.Add("a-b-2026.12.20")
 	f.Fuzz(func(t *testing.T, name string) {
 		if partition, ok := retention.ParsePartition(name); ok {
-			due, ever := partition.Due()
+			due, ever := retention.Initial.Due(partition)
 			require.Equal(t, name, partition.String())
 			require.True(t, !ever || due.After(partition.End()))
 		}

@@ -30,16 +30,18 @@ type Pacer struct {
 
 // Failed logs err and waits, for longer after each failure in a row. It returns false once ctx is done.
 func (p *Pacer) Failed(ctx context.Context, err error) bool {
-	if ctx.Err() != nil {
-		return false
-	}
+	return ctx.Err() == nil && Sleep(ctx, p.Note(err))
+}
+
+// Note logs err, and returns how long Failed would wait.
+func (p *Pacer) Note(err error) time.Duration {
 	if since := time.Since(p.loggedAt); since >= repeatAfter || (err.Error() != p.logged && since >= changeAfter) {
 		// The text alone: a stack trace says nothing about a cluster that is down.
 		p.Logger.WithOptions(zap.AddStacktrace(zap.FatalLevel)).Warn(p.Failing, zap.String("cause", err.Error()))
 		p.logged, p.loggedAt = err.Error(), time.Now()
 	}
 	p.pause = min(max(firstPause, 2*p.pause), p.LongestPause)
-	return Sleep(ctx, p.pause-rand.N(p.pause/4+1)) //nolint:gosec // The jitter keeps replicas out of step.
+	return p.pause - rand.N(p.pause/4+1) //nolint:gosec // The jitter keeps replicas out of step.
 }
 
 // Succeeded ends a run of failures.

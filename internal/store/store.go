@@ -12,6 +12,8 @@ import (
 type Document struct {
 	ID        event.ID
 	Partition retention.Partition
+	// Policy is the version of the retention policy that chose the partition.
+	Policy int
 	// Body is one line of JSON.
 	Body []byte
 }
@@ -22,6 +24,9 @@ type Outcome uint8
 const (
 	// Held documents may or may not be stored, and must be written again.
 	Held Outcome = iota
+	// Blocked documents are held for a cause that may last, and may spare other documents: an
+	// index that is closed or takes no writes, a shard that is down.
+	Blocked
 	// Stored documents were stored by this call.
 	Stored
 	// Duplicate documents were stored already.
@@ -30,19 +35,15 @@ const (
 	Refused
 )
 
-// Store keeps each event once, for as long as its class says.
+// IsSafe reports whether the store has the document.
+func (o Outcome) IsSafe() bool { return o == Stored || o == Duplicate }
+
+// Store keeps each event once.
 type Store interface {
 	// Write returns an outcome for each document. The error, which holds no event value and no
-	// credential, says why some are Held; it is nil if none is.
+	// credential, says why some are Held or Blocked; it is nil if none is.
 	Write(ctx context.Context, docs []Document) ([]Outcome, error)
-}
-
-// Provider is the extension through which components share a store.
-type Provider interface {
-	// Store returns the store, once the extension has started.
-	Store() Store
-	// Reader returns the same store, for queries.
-	Reader() Reader
-	// Class returns the retention class of new events.
-	Class() retention.Class
+	// LatestRevision returns the newest revision of the retention policy, as it is at the time of the
+	// call. If there is none, it returns the zero value.
+	LatestRevision(ctx context.Context) (Revision, error)
 }

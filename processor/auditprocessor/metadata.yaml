@@ -8,7 +8,7 @@ status:
 
 attributes:
   rule:
-    description: The name of the drop rule.
+    description: The name of the rule.
     type: string
 
 telemetry:
@@ -18,6 +18,15 @@ telemetry:
       stability: development
       description: Events that a drop rule, or a tenant or service that is switched off, kept from being stored.
       unit: "{event}"
+      attributes: [rule]
+      sum:
+        value_type: int
+        monotonic: true
+    audit_redactions:
+      enabled: true
+      stability: development
+      description: Values that were stripped, as the events list them.
+      unit: "{redaction}"
       attributes: [rule]
       sum:
         value_type: int

@@ -16,13 +16,20 @@ import (
 	"github.com/auditcol/auditcol/processor/auditprocessor/internal/metadata"
 )
 
+// auditProcessor counts for a request only once the pipeline has taken it: a refused one comes again.
 type auditProcessor struct {
+	processor.Logs
 	preparer *prepare.Preparer
 	metrics  *metadata.TelemetryBuilder
 }
 
+// counts are those of one request, by rule.
+type counts struct{ dropped, redactions map[string]int64 }
+
+type countsKey struct{}
+
 func newProcessor(ctx context.Context, settings processor.Settings, config component.Config, next consumer.Logs) (processor.Logs, error) {
-	var p auditProcessor
+	p := &auditProcessor{}
 	var err error
 	if p.preparer, err = config.(*Config).Preparer(); err != nil {
 		return nil, err
@@ -31,7 +38,7 @@ func newProcessor(ctx context.Context, settings processor.Settings, config compo
 		return nil, err
 	}
 	for _, rule := range p.preparer.DropRules() {
-		p.countDropped(ctx, rule, 0) // So that a rule that never matches shows too.
+		add(ctx, p.metrics.AuditEventsDropped, map[string]int64{rule: 0}) // So that a rule that never matches shows too.
 	}
 	// The mark saves the audit exporter from preparing the logs a second time.
 	marked, err := consumer.NewLogs(func(ctx context.Context, logs plog.Logs) error {
@@ -40,23 +47,34 @@ func newProcessor(ctx context.Context, settings processor.Settings, config compo
 	if err != nil {
 		return nil, err
 	}
-	return processorhelper.NewLogs(ctx, settings, config, marked, p.process,
+	p.Logs, err = processorhelper.NewLogs(ctx, settings, config, marked, p.process,
 		processorhelper.WithCapabilities(consumer.Capabilities{MutatesData: true}))
+	return p, err
+}
+
+func (p *auditProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
+	counted := counts{map[string]int64{}, map[string]int64{}}
+	if err := p.Logs.ConsumeLogs(context.WithValue(ctx, countsKey{}, counted), logs); err != nil {
+		return err
+	}
+	add(ctx, p.metrics.AuditEventsDropped, counted.dropped)
+	add(ctx, p.metrics.AuditRedactions, counted.redactions)
+	return nil
 }
 
 func (p *auditProcessor) process(ctx context.Context, logs plog.Logs) (plog.Logs, error) {
-	dropped := map[string]int64{}
+	counted := ctx.Value(countsKey{}).(counts)
 	request := prepare.RequestOf(ctx)
 	request.Report = func(report prepare.Report) {
 		if report.DroppedBy != "" {
-			dropped[report.DroppedBy]++
+			counted.dropped[report.DroppedBy]++
+		}
+		for _, redaction := range report.Redactions {
+			counted.redactions[redaction.Rule]++
 		}
 	}
 	if err := p.preparer.PrepareRequest(logs, request); err != nil {
 		return logs, otlp.Answer(err)
-	}
-	for rule, events := range dropped {
-		p.countDropped(ctx, rule, events)
 	}
 	if logs.LogRecordCount() == 0 {
 		return logs, processorhelper.ErrSkipProcessingData
@@ -64,6 +82,8 @@ func (p *auditProcessor) process(ctx context.Context, logs plog.Logs) (plog.Logs
 	return logs, nil
 }
 
-func (p *auditProcessor) countDropped(ctx context.Context, rule string, events int64) {
-	p.metrics.AuditEventsDropped.Add(ctx, events, metric.WithAttributes(attribute.String("rule", rule)))
+func add(ctx context.Context, to metric.Int64Counter, byRule map[string]int64) {
+	for rule, count := range byRule {
+		to.Add(ctx, count, metric.WithAttributes(attribute.String("rule", rule)))
+	}
 }

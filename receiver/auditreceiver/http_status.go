@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"strconv"
 
+	"go.opentelemetry.io/collector/consumer/consumererror"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
@@ -38,7 +39,8 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 		code = http.StatusInternalServerError
 	}
 	refusal, refused := errors.AsType[*event.Refusal](err)
-	if refused && refusal.TooLarge {
+	// A gateway that says RESOURCE_EXHAUSTED with no delay has refused the size, which no retry changes.
+	if (refused && refusal.TooLarge) || (answer.Code() == codes.ResourceExhausted && consumererror.IsPermanent(err)) {
 		code = http.StatusRequestEntityTooLarge
 	}
 	for _, detail := range answer.Details() {

@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 	"go.uber.org/zap"
@@ -21,15 +22,17 @@ const (
 	actionBytes = len(`{"create":{"_index":"","_id":""}}`) + 40 + 2
 	// leastBulkBytes keeps one stray 413 from making every later request tiny.
 	leastBulkBytes = 256 << 10
+	// shardWait is how long OpenSearch waits for a shard that is down. Its own minute would outlast
+	// the request, and hold the events of every other index with it.
+	shardWait = 2 * time.Second
 )
 
 var replyFilter = []string{"items.*.status", "items.*.error.type", "items.*.error.reason"}
 
-func (i item) size() int { return actionBytes + len(i.index) + len(i.Body) }
+func (i item) size() int { return actionBytes + len(i.target.name) + len(i.Body) }
 
-// bulk writes items in requests of bounded size, and sets their outcomes.
-func (s *Store) bulk(ctx context.Context, items []item) error {
-	var held error
+// bulk writes items in requests of bounded size, and sets their outcomes. Its results are those of send.
+func (s *Store) bulk(ctx context.Context, items []item) (held, err error) {
 	for len(items) > 0 {
 		count, size := 1, items[0].size()
 		for limit := int(s.bulkBytes.Load()); count < len(items) && size+items[count].size() <= limit; count++ {
@@ -37,11 +40,11 @@ func (s *Store) bulk(ctx context.Context, items []item) error {
 		}
 		itemErr, err := s.send(ctx, items[:count])
 		if err != nil {
-			return err
+			return nil, err
 		}
 		held, items = cmp.Or(held, itemErr), items[count:]
 	}
-	return held
+	return held, nil
 }
 
 // send writes items in one request, or in halves if that is too large. held says why some
@@ -54,11 +57,13 @@ func (s *Store) send(ctx context.Context, items []item) (held, err error) {
 	// The buffer is not reused: net/http may read a body for a moment after an early answer.
 	body := make([]byte, 0, size)
 	for _, item := range items {
-		body = append(append(body, `{"create":{"_index":"`...), item.index...)
+		body = append(append(body, `{"create":{"_index":"`...), item.target.name...)
 		body = append(item.ID.Append(append(body, `","_id":"`...)), "\"}}\n"...)
 		body = append(append(body, item.Body...), '\n')
 	}
-	reply, err := s.cluster.fetch(ctx, "writing events", opensearchapi.BulkRequest{Body: bytes.NewReader(body), FilterPath: replyFilter})
+	reply, err := s.cluster.fetch(ctx, "writing events", opensearchapi.BulkRequest{
+		Body: bytes.NewReader(body), FilterPath: replyFilter, Timeout: shardWait,
+	})
 	switch {
 	case err == nil:
 		return s.judge(items, reply)
@@ -96,12 +101,12 @@ func (s *Store) judge(items []item, reply []byte) (held, err error) {
 			*item.outcome = store.Duplicate
 		default:
 			f := &fault{
-				doing: "writing to index " + item.index, status: status,
+				doing: "writing to index " + item.target.name, status: status,
 				kind: cause.Get("type").AsText(), reason: cause.Get("reason").AsText(),
 			}
 			if f.blamesDocument() {
 				s.refuse(item, f)
-			} else if held == nil {
+			} else if *item.outcome = outcomeOf(f); held == nil {
 				held = f
 			}
 		}

@@ -2,7 +2,6 @@ package opensearch
 
 import (
 	"context"
-	"io"
 	"net/http"
 	"slices"
 	"sync"
@@ -10,142 +9,126 @@ import (
 	"time"
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
-	"go.uber.org/zap"
 
-	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/retention"
 )
 
-const (
-	// catalogLife is how long a writer may be unaware of an index that another made or deleted.
-	catalogLife = time.Second
-	// templatePriority is above that of the catch-all templates that clusters often have.
-	templatePriority = 500
-
-	appendOnlySetting = "index.append_only.enabled"
-)
+// catalogLife is how long a writer may be unaware of an index that another made or deleted.
+const catalogLife = time.Second
 
 // catalog is what a store knows of the cluster's indexes.
 type catalog struct {
 	mu       sync.Mutex
 	indexes  []index // never changed in place
 	listedAt time.Time
+	// facts has what was found out about each of the indexes.
+	facts map[index]*facts
 
 	templateMu  sync.Mutex
 	hasTemplate bool
 
-	noAppendOnly atomic.Bool
-	formatKnown  sync.Map // the names of the indexes that checkFormat passed
+	noAppendOnly, noStats atomic.Bool
+}
+
+// facts are what need not be asked of an index at each write.
+type facts struct {
+	mu          sync.Mutex
+	formatKnown bool
+	events      int64
+	countedAt   time.Time
+	shut        *shut
+}
+
+func (c *catalog) factsOf(of index) *facts {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.facts[of] == nil {
+		c.facts[of] = &facts{}
+	}
+	return c.facts[of]
 }
 
 // knownIndexes returns the event indexes as they were at most catalogLife ago.
 func (s *Store) knownIndexes(ctx context.Context) ([]index, error) {
+	return s.indexesSince(ctx, time.Now().Add(-catalogLife))
+}
+
+// indexesSince returns the event indexes as they were at some time after since.
+func (s *Store) indexesSince(ctx context.Context, since time.Time) ([]index, error) {
 	c := &s.catalog
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if time.Since(c.listedAt) >= catalogLife {
-		asked := time.Now()
-		indexes, err := s.listIndexes(ctx)
-		if err != nil {
-			return nil, err
-		}
-		c.indexes, c.listedAt = indexes, asked
+	if c.listedAt.After(since) {
+		return c.indexes, nil
 	}
-	return c.indexes, nil
+	asked := time.Now()
+	indexes, err := s.listIndexes(ctx, s.cluster)
+	if err != nil {
+		return nil, err
+	}
+	kept := make(map[index]*facts, len(indexes))
+	for _, listed := range indexes {
+		kept[listed] = c.facts[listed]
+	}
+	c.indexes, c.listedAt, c.facts = indexes, asked, kept
+	return indexes, nil
 }
 
-// target returns the index that takes a partition's events, the one with the highest number,
-// and creates the first if there is none.
-func (s *Store) target(ctx context.Context, partition retention.Partition, indexes []index) (string, error) {
-	var newest index
+// expire has the next write list the indexes.
+func (c *catalog) expire() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.listedAt = time.Time{}
+}
+
+// newestOf returns the index of a partition that has the highest number, or the zero index.
+func newestOf(indexes []index, partition retention.Partition) (newest index) {
 	for _, known := range indexes {
 		if known.number > newest.number && known.partition == partition {
 			newest = known
 		}
 	}
-	if newest.number > 0 {
-		if err := s.checkFormat(ctx, newest.name); err != nil {
-			return "", err
-		}
-		return newest.name, nil
-	}
+	return newest
+}
 
-	name := s.indexName(partition, 1)
-	if err := s.createIndex(ctx, name); err != nil {
-		return "", err
+// newest returns the index that takes a partition's events, and creates the first if there is none.
+func (s *Store) newest(ctx context.Context, partition retention.Partition) (index, error) {
+	indexes, err := s.knownIndexes(ctx)
+	if err != nil {
+		return index{}, err
 	}
-	s.catalog.mu.Lock()
-	s.catalog.indexes = append(slices.Clip(s.catalog.indexes), s.parseIndex(name, time.Now()))
-	s.catalog.mu.Unlock()
+	found := newestOf(indexes, partition)
+	if found.number == 0 {
+		if found, err = s.open(ctx, partition, 1); err != nil {
+			return index{}, err
+		}
+	}
+	return found, s.checkFormat(ctx, found)
+}
+
+// open creates an index, unless another replica was first, and returns the newest of its partition.
+// It states the settings and the mapping itself, so that it depends on no template.
+func (s *Store) open(ctx context.Context, partition retention.Partition, number int) (index, error) {
+	if err := s.InstallTemplate(ctx); err != nil {
+		return index{}, err
+	}
+	name := s.indexName(partition, number)
+	err := s.define(ctx, s.cluster, "creating index "+name, s.eventIndex(), func(definition object) opensearchapi.Request {
+		return opensearchapi.IndicesCreateRequest{Index: name, Body: jsonBody(definition), Timeout: shardWait}
+	})
+	if err != nil && !isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
+		return index{}, err
+	}
 	select {
 	case s.created <- struct{}{}:
 	default:
 	}
-	return name, nil
-}
-
-// createIndex states the settings and the mapping itself, so that it depends on no template.
-func (s *Store) createIndex(ctx context.Context, name string) error {
-	if err := s.installTemplate(ctx); err != nil {
-		return err
+	indexes, err := s.indexesSince(ctx, time.Now())
+	if err != nil {
+		return index{}, err
 	}
-	err := s.define(ctx, "creating index "+name, func(definition object) opensearchapi.Request {
-		return opensearchapi.IndicesCreateRequest{Index: name, Body: jsonBody(definition)}
-	})
-	if isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
-		return nil
+	if !slices.ContainsFunc(indexes, func(listed index) bool { return listed.name == name }) {
+		return index{}, lastingError{errVanished(name)}
 	}
-	return err
-}
-
-// installTemplate covers an index that OpenSearch makes by itself, which it does when a write
-// meets one that was just deleted. A user who may not install it can work without.
-func (s *Store) installTemplate(ctx context.Context) error {
-	s.catalog.templateMu.Lock()
-	defer s.catalog.templateMu.Unlock()
-	if s.catalog.hasTemplate {
-		return nil
-	}
-	err := s.define(ctx, "installing the index template", func(definition object) opensearchapi.Request {
-		return opensearchapi.IndicesPutIndexTemplateRequest{Name: s.prefix + "-events", Body: s.template(definition)}
-	})
-	if isFault(err, http.StatusForbidden, "security_exception") || isFault(err, http.StatusBadRequest) {
-		s.logger.Warn("Going on without the index template; indexes are created with their mapping all the same",
-			zap.String("cause", err.Error()))
-		err = nil
-	}
-	s.catalog.hasTemplate = err == nil
-	return err
-}
-
-func (s *Store) template(definition object) io.Reader {
-	return jsonBody(object{
-		"index_patterns": []string{s.pattern()}, "priority": templatePriority, "version": event.Format, "template": definition,
-	})
-}
-
-// define sends a request that holds the definition of an event index, and sends it again
-// without append-only to a server that is too old to know the setting.
-func (s *Store) define(ctx context.Context, doing string, request func(definition object) opensearchapi.Request) error {
-	settings := object{
-		"index.number_of_shards":     1,
-		"index.auto_expand_replicas": "0-1",
-		// The queue lets go of an event when OpenSearch answers, so the answer must follow a sync.
-		"index.translog.durability": "request",
-	}
-	send := func() error {
-		var reply struct{}
-		return s.cluster.call(ctx, doing, request(object{"settings": settings, "mappings": mapping()}), &reply)
-	}
-	settings[appendOnlySetting] = true
-	err := send()
-	if !isFault(err, http.StatusBadRequest, "unknown setting", appendOnlySetting) {
-		return err
-	}
-	if !s.catalog.noAppendOnly.Swap(true) {
-		s.logger.Warn("This OpenSearch does not know " + appendOnlySetting +
-			", so it will not refuse edits to stored events; upgrade it to 2.19 or later")
-	}
-	delete(settings, appendOnlySetting)
-	return send()
+	return newestOf(indexes, partition), nil
 }

@@ -26,19 +26,19 @@ var errReplyTooLarge = fmt.Errorf("opensearch: a reply is over %d MiB", maxReply
 // cluster sends each request to one node that answers. It takes the place of opensearch-go's
 // own transport, which retries on its own with a used body and hides errors in reading a reply.
 type cluster struct {
-	nodes  []Node
-	client *http.Client
+	Connection
 
 	mu       sync.Mutex
 	turn     int
 	failedAt []time.Time
 }
 
-func newCluster(nodes []Node, client *http.Client) *cluster {
-	direct := *client
+func newCluster(connection Connection) *cluster {
+	direct := *connection.Client
 	// A redirect would turn a write into a GET, whose answer would look like success.
 	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	return &cluster{nodes: nodes, client: &direct, failedAt: make([]time.Time, len(nodes))}
+	connection.Client = &direct
+	return &cluster{Connection: connection, failedAt: make([]time.Time, len(connection.Nodes))}
 }
 
 // Perform implements opensearchapi.Transport. Every request that this package makes can be
@@ -47,7 +47,7 @@ func (c *cluster) Perform(request *http.Request) (*http.Response, error) {
 	var reply *http.Response
 	var err error
 	for _, at := range c.order() {
-		reply, err = c.send(request, c.nodes[at])
+		reply, err = c.send(request, c.Nodes[at])
 		if request.Context().Err() != nil || (err == nil && reply.StatusCode < http.StatusBadGateway) {
 			break
 		}
@@ -64,8 +64,8 @@ func (c *cluster) order() []int {
 	defer c.mu.Unlock()
 	c.turn++
 	var sound, resting []int
-	for i := range c.nodes {
-		if at := (c.turn + i) % len(c.nodes); time.Since(c.failedAt[at]) < nodeRest {
+	for i := range c.Nodes {
+		if at := (c.turn + i) % len(c.Nodes); time.Since(c.failedAt[at]) < nodeRest {
 			resting = append(resting, at)
 		} else {
 			sound = append(sound, at)
@@ -80,15 +80,14 @@ func (c *cluster) send(original *http.Request, node Node) (*http.Response, error
 	address := *node.address
 	address.Path, address.RawQuery = address.Path+original.URL.Path, original.URL.RawQuery
 	request.URL, request.Host = &address, ""
-	if node.user != nil {
-		password, _ := node.user.Password()
-		request.SetBasicAuth(node.user.Username(), password)
+	if err := c.logIn(request, node); err != nil {
+		return nil, err
 	}
 	if original.GetBody != nil {
 		request.Body, _ = original.GetBody() // Bodies are in memory.
 	}
 
-	reply, err := c.client.Do(request)
+	reply, err := c.Client.Do(request)
 	var body []byte
 	if err == nil {
 		body, err = io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes+1))
@@ -130,12 +129,4 @@ func (c *cluster) call(ctx context.Context, doing string, request opensearchapi.
 		return errBadReply
 	}
 	return err
-}
-
-// object is a JSON object in a request that is not on the path of each event.
-type object = map[string]any
-
-func jsonBody(value object) io.Reader {
-	body, _ := json.Marshal(value) // Requests hold only strings, numbers and booleans.
-	return bytes.NewReader(body)
 }

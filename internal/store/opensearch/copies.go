@@ -3,7 +3,6 @@ package opensearch
 import (
 	"cmp"
 	"context"
-	"slices"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -20,8 +19,11 @@ import (
 //     in every index, and looked up in those whose newest writes a search may not see yet.
 
 // withoutCopies marks the items that are stored in another index, and returns those to write.
-// After an error, the items that needed a look-up are not among them.
-func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) ([]item, error) {
+// The error says why others are in neither group.
+func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) (fresh []item, cause error) {
+	if len(items) == 0 {
+		return nil, nil
+	}
 	indexes, err := s.knownIndexes(ctx)
 	if err != nil {
 		return nil, err
@@ -32,56 +34,110 @@ func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) 
 	}
 
 	var look lookup
-	var certain, doubtful []item
-	rivals := map[string][]index{} // by target
+	var doubtful []item
+	rivalries := map[situation]rivalry{}
 	for i, item := range items {
-		others, known := rivals[item.index]
+		in := situation{item.target, item.ID.Time().Truncate(day), isStray[i]}
+		rivals, known := rivalries[in]
 		if !known {
-			others = slices.DeleteFunc(slices.Clone(indexes), func(other index) bool { return other.name == item.index })
-			rivals[item.index] = others
+			rivals = s.rivalsOf(ctx, in, indexes, now)
+			if rivals.fault != nil && outcomeOf(rivals.fault) == store.Held {
+				return nil, rivals.fault
+			}
+			rivalries[in], cause = rivals, cmp.Or(cause, rivals.fault)
 		}
-		asked := look.size()
-		s.plan(&look, item, others, isStray[i], now)
-		if look.size() > asked {
+		switch {
+		case rivals.fault != nil:
+			*item.outcome = store.Blocked
+		case rivals.plan(&look, item):
 			doubtful = append(doubtful, item)
-		} else {
-			certain = append(certain, item)
+		default:
+			fresh = append(fresh, item)
 		}
+	}
+	if len(doubtful) == 0 {
+		return fresh, cause
 	}
 
-	if len(doubtful) == 0 {
-		return certain, nil
-	}
-	stored, err := s.lookUp(ctx, look)
-	if err != nil {
-		return certain, err
-	}
+	found := s.lookUp(ctx, look)
 	// Two copies in one batch, that arrived in different periods, must meet in one index.
-	indexOf := make(map[event.ID]string, len(items))
-	for _, item := range certain {
-		indexOf[item.ID] = item.index
+	targetOf := make(map[event.ID]*target, len(items))
+	for _, item := range fresh {
+		targetOf[item.ID] = item.target
 	}
 	for _, item := range doubtful {
-		if stored[item.ID.String()] {
+		switch id := item.ID.String(); {
+		case found.stored[id]:
 			*item.outcome = store.Duplicate
-			continue
+		case found.unknown[id] != nil:
+			*item.outcome, cause = outcomeOf(found.unknown[id]), cmp.Or(cause, found.unknown[id])
+		default:
+			item.target = cmp.Or(targetOf[item.ID], item.target)
+			targetOf[item.ID], fresh = item.target, append(fresh, item)
 		}
-		item.index = cmp.Or(indexOf[item.ID], item.index)
-		indexOf[item.ID], certain = item.index, append(certain, item)
 	}
-	return certain, nil
+	return fresh, cause
 }
 
-func (s *Store) plan(look *lookup, item item, others []index, stray bool, now time.Time) {
-	when := item.ID.Time()
-	if stray && len(others) > 0 {
-		look.search = append(look.search, item.ID.String())
+// situation is all that decides which indexes may have a copy of an item.
+type situation struct {
+	target *target
+	day    time.Time
+	stray  bool
+}
+
+// rivalry is where to look for the items of a situation.
+type rivalry struct {
+	search bool
+	rivals []rival
+	fault  error
+}
+
+type rival struct {
+	name string
+	shut *shut
+}
+
+func (s *Store) rivalsOf(ctx context.Context, in situation, indexes []index, now time.Time) (r rivalry) {
+	// Only what is new may count against the room that is left.
+	if in.target.wanted > in.target.room {
+		r.rivals = append(r.rivals, rival{name: in.target.name})
 	}
-	for _, other := range others {
-		fresh := stray && (other.partition.Covers(now) || other.partition.Covers(now.Add(-retention.MaxAhead)) ||
-			s.strays.wentLatelyTo(other.name, now))
-		if fresh || other.partition.Covers(when) {
-			look.get = append(look.get, place{Index: other.name, ID: item.ID.String()})
+	for _, other := range indexes {
+		if other.name == in.target.name {
+			continue
+		}
+		r.search = in.stray
+		covers := other.partition.Covers(in.day)
+		unseen := in.stray && (other.partition == in.target.partition || other.partition.Covers(now) ||
+			other.partition.Covers(now.Add(-retention.MaxAhead)) || s.strays.wentLatelyTo(other.name, now))
+		// An index that was closed on purpose may stay so for years, and must not hold events up.
+		if other.closed || !covers && !unseen {
+			continue
+		}
+		candidate := rival{name: other.name}
+		if newest := newestOf(indexes, other.partition); newest.number > other.number {
+			if candidate.shut, r.fault = s.shutIndex(ctx, other, newest); r.fault != nil {
+				return r
+			}
+		}
+		if covers || !candidate.shut.isSearchable() {
+			r.rivals = append(r.rivals, candidate)
 		}
 	}
+	return r
+}
+
+// plan adds the questions about an item, and reports whether there are any.
+func (r rivalry) plan(look *lookup, item item) bool {
+	asked := look.size()
+	if r.search {
+		look.search = append(look.search, item.ID.String())
+	}
+	for _, rival := range r.rivals {
+		if rival.shut.mayHave(item.ID.Time()) {
+			look.get = append(look.get, place{Index: rival.name, ID: item.ID.String()})
+		}
+	}
+	return look.size() > asked
 }

@@ -28,11 +28,12 @@ var advice = map[string]string{
 	"cluster_block_exception":                  "the index or the cluster is blocked for writes; free disk space on the cluster, or lift the block",
 	"index_closed_exception":                   "the index is closed; open it",
 	"validation_exception":                     "the cluster may be at its limit of shards; add nodes or raise cluster.max_shards_per_node",
-	"security_exception":                       "the user lacks a permission; docs/configuration.md lists those that are needed",
+	"security_exception":                       "the user lacks a permission; docs/cluster.md has the roles",
 	"rejected_execution_exception":             "the cluster is overloaded",
 	"circuit_breaking_exception":               "the cluster is short of memory",
 	"unavailable_shards_exception":             "a shard is not available; check the cluster's health",
 	"no_shard_available_action_exception":      "a shard is not available; check the cluster's health",
+	"search_phase_execution_exception":         "a shard did not answer; check the cluster's health",
 	"cluster_manager_not_discovered_exception": "the cluster has no manager node",
 }
 
@@ -46,7 +47,7 @@ func (f *fault) Error() string {
 	}
 	switch permission := missingPermission.FindStringSubmatch(f.reason); {
 	case f.kind == "security_exception" && permission != nil:
-		return text + ": the user lacks the permission " + permission[1] + "; docs/configuration.md lists those that are needed"
+		return text + ": the user lacks the permission " + permission[1] + "; docs/cluster.md has the roles"
 	case f.kind == "" && f.status < http.StatusInternalServerError && f.status != http.StatusUnauthorized && f.status != http.StatusRequestEntityTooLarge:
 		return text + ": check that the address and its path are the cluster's"
 	case f.status == http.StatusUnauthorized:
@@ -55,6 +56,12 @@ func (f *fault) Error() string {
 		return text + ": " + advice[f.kind]
 	}
 	return text
+}
+
+// mayLast reports whether a fault is an answer about indexes, shards or permissions. Load passes, and concerns all.
+func (f *fault) mayLast() bool {
+	return f.kind == "cluster_block_exception" || (f.kind != "" && f.status != http.StatusTooManyRequests &&
+		f.kind != "rejected_execution_exception" && f.kind != "cluster_manager_not_discovered_exception")
 }
 
 // readFault reads an error reply, whose "error" is an object or a string, if it is JSON at all.

@@ -34,6 +34,7 @@ func CheckPrefix(prefix string) error {
 type index struct {
 	name    string
 	created time.Time
+	closed  bool
 	// number is 0 if the name is not <prefix>-events-<class>-<period>-<n>.
 	number    int
 	partition retention.Partition
@@ -56,12 +57,16 @@ func (s *Store) parseIndex(name string, created time.Time) index {
 	return index{name: name, created: created, number: number, partition: partition}
 }
 
+func errVanished(name string) error {
+	return errors.New("opensearch: index " + name + " was created, but is not listed; check that the user may read its settings")
+}
+
 // listIndexes returns every event index, closed ones too, by name.
-func (s *Store) listIndexes(ctx context.Context) ([]index, error) {
-	const createdSetting = "index.creation_date"
+func (s *Store) listIndexes(ctx context.Context, as *cluster) ([]index, error) {
+	const createdSetting, closedSetting = "index.creation_date", "index.verified_before_close"
 	var reply map[string]struct{ Settings map[string]string }
-	err := s.cluster.call(ctx, "listing indexes", opensearchapi.IndicesGetSettingsRequest{
-		Index: []string{s.pattern()}, Name: []string{createdSetting}, FlatSettings: new(true), ExpandWildcards: "all",
+	err := as.call(ctx, "listing indexes", opensearchapi.IndicesGetSettingsRequest{
+		Index: []string{s.pattern()}, Name: []string{createdSetting, closedSetting}, FlatSettings: new(true), ExpandWildcards: "all",
 	}, &reply)
 	if err != nil {
 		return nil, err
@@ -74,7 +79,9 @@ func (s *Store) listIndexes(ctx context.Context) ([]index, error) {
 		}
 		// An alias can match the pattern, and brings indexes that are not ours.
 		if strings.HasPrefix(name, s.prefix+eventsInfix) {
-			indexes = append(indexes, s.parseIndex(name, time.UnixMilli(millis)))
+			listed := s.parseIndex(name, time.UnixMilli(millis))
+			listed.closed = found.Settings[closedSetting] != ""
+			indexes = append(indexes, listed)
 		}
 	}
 	slices.SortFunc(indexes, func(x, y index) int { return strings.Compare(x.name, y.name) })

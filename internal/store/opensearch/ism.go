@@ -5,63 +5,78 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
+	"maps"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 
-	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 	"go.uber.org/zap"
 
-	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
 )
+
+const ismPath = "/_plugins/_ism/"
 
 var errNoISM = errors.New("opensearch: the cluster has no ISM plugin")
 
-// ismRequest is a call of the ISM plugin, which opensearch-go v2 has no type for.
-type ismRequest struct {
-	method, path string
-	body         object
+// job is what ISM does with one index.
+type job struct {
+	Policy string `json:"policy_id"`
+	Action struct{ Failed bool }
+	Retry  struct{ Failed bool } `json:"retry_info"`
+	Info   struct{ Message, Cause string }
 }
 
-func (r ismRequest) Do(ctx context.Context, transport opensearchapi.Transport) (*opensearchapi.Response, error) {
-	var body io.Reader
-	if r.body != nil {
-		body = jsonBody(r.body)
-	}
-	request, err := http.NewRequestWithContext(ctx, r.method, "/", body)
-	if err != nil {
-		return nil, err
-	}
-	request.URL.Path = "/_plugins/_ism/" + r.path
-	request.Header.Set("Content-Type", "application/json")
-	reply, err := transport.Perform(request) //nolint:bodyclose // The caller gets the body.
-	if err != nil {
-		return nil, err
-	}
-	return &opensearchapi.Response{StatusCode: reply.StatusCode, Header: reply.Header, Body: reply.Body}, nil
+func (j job) hasFailed() bool { return j.Action.Failed || j.Retry.Failed }
+
+// fault quotes ISM, whose words hold no event.
+func (j job) fault(index string) error {
+	return fmt.Errorf("opensearch: ISM has given up on index %[1]s: %[2]q; remove the cause, then POST %[3]sretry/%[1]s",
+		index, strings.TrimSpace(j.Info.Message+" "+j.Info.Cause), ismPath)
 }
 
-// attachedPolicies returns the policy of each event index that has one, or errNoISM.
-func (s *Store) attachedPolicies(ctx context.Context) (map[string]string, error) {
+// jobs returns the job of each event index that has one, or errNoISM.
+func (s *Store) jobs(ctx context.Context) (map[string]job, error) {
 	var reply map[string]json.RawMessage
-	err := s.cluster.call(ctx, "reading ISM's policies", ismRequest{method: http.MethodGet, path: "explain/" + s.pattern()}, &reply)
+	err := s.custodian.call(ctx, "reading ISM's policies", plainRequest{method: http.MethodGet, path: ismPath + "explain/" + s.pattern()}, &reply)
 	switch {
 	case isFault(err, http.StatusBadRequest, "no handler found"):
 		return nil, errNoISM
 	case isFault(err, http.StatusBadRequest, "no documents to get"):
 		err = nil // This is ISM's answer when no index matches.
 	}
-	attached := map[string]string{}
+	jobs := map[string]job{}
 	for name, explained := range reply {
-		var state struct {
-			Policy string `json:"policy_id"`
-		}
-		if json.Unmarshal(explained, &state) == nil { // Beside the indexes there is a count.
-			attached[name] = state.Policy
+		var found job
+		// Beside the indexes there is a count. A member of another type must not hide the policy.
+		if _ = json.Unmarshal(explained, &found); found.Policy != "" {
+			jobs[name] = found
 		}
 	}
-	return attached, err
+	return jobs, err
+}
+
+// Scheduler implements store.Custodian. Where ISM is not to be used, it takes off the policies of
+// a time when it was, since they would know of no hold.
+func (s *Store) Scheduler(ctx context.Context) (store.Scheduler, error) {
+	jobs, err := s.jobs(ctx)
+	switch {
+	case errors.Is(err, errNoISM), !s.useISM && isFault(err, http.StatusForbidden):
+		return nil, nil
+	case err != nil:
+		return nil, err
+	case s.useISM:
+		return func(ctx context.Context, parts []store.Part, due map[string]time.Time) []error {
+			return s.attachPolicies(ctx, parts, due, jobs)
+		}, nil
+	}
+	for _, name := range slices.Sorted(maps.Keys(jobs)) {
+		if strings.HasPrefix(jobs[name].Policy, s.policyPrefix()) {
+			err = errors.Join(err, s.detach(ctx, name))
+		}
+	}
+	return nil, err
 }
 
 // keepDays returns the age at which ISM may delete an index. ISM counts from the index's
@@ -70,100 +85,72 @@ func keepDays(due, created time.Time) int {
 	return int(max(0, (due.Sub(created)+day-1)/day))
 }
 
-func (s *Store) policyPrefix() string { return s.prefix + "-keep-" }
-
-// attachPolicies gives each index the policy that deletes it when it is due, and no other.
-func (s *Store) attachPolicies(ctx context.Context, indexes []index, attached map[string]string) error {
-	var faults []error
-	for _, index := range indexes {
-		has, want, age := attached[index.name], "", ""
-		if due, ever := index.partition.Due(); ever {
-			age = fmt.Sprintf("%dd", keepDays(due, index.created))
-			want = s.policyPrefix() + age
-		}
-		_, unknownClass := retention.ParseClass(index.partition.Class)
-		if has == want || (unknownClass != nil && !strings.HasPrefix(has, s.policyPrefix())) {
-			continue
-		}
-		if err := s.changePolicy(ctx, index.name, has, want, age); err != nil {
-			faults = append(faults, err)
-			continue
-		}
-		s.logger.Info("Set the ISM policy of an index", zap.String("index", index.name), zap.String("policy", want), zap.String("was", has))
+// wantedPolicy returns the policy that deletes an index when it is due, or "" if it is to be kept.
+// An index that is not in due is not ours to decide on, so another's policy on it is not wrong.
+func (s *Store) wantedPolicy(part store.Part, due map[string]time.Time, has job) (want string, days int, wrong bool) {
+	when, ours := due[part.Name]
+	if !when.IsZero() {
+		days = keepDays(when, part.Created)
+		want = s.policyName(days)
 	}
-	return errors.Join(faults...)
+	return want, days, has.Policy != want && (ours || strings.HasPrefix(has.Policy, s.policyPrefix()))
 }
 
-// changePolicy removes first, since ISM's change_policy lets the old policy run once more.
-func (s *Store) changePolicy(ctx context.Context, index, has, want, age string) error {
-	if has != "" {
-		if err := s.manage(ctx, "removing the ISM policy of index "+index, ismRequest{method: http.MethodPost, path: "remove/" + index}); err != nil {
-			return err
+// attachPolicies gives each index its wanted policy, and no other.
+func (s *Store) attachPolicies(ctx context.Context, parts []store.Part, due map[string]time.Time, jobs map[string]job) (faults []error) {
+	for _, part := range parts {
+		job := jobs[part.Name]
+		want, days, wrong := s.wantedPolicy(part, due, job)
+		if !wrong {
+			if want != "" && job.hasFailed() {
+				faults = append(faults, store.LateError{Err: job.fault(part.Name)})
+			}
+			continue
 		}
+		// It is removed first, since ISM's change_policy lets the old policy run once more.
+		if job.Policy != "" {
+			if err := s.detach(ctx, part.Name); err != nil {
+				faults = append(faults, err)
+				continue
+			}
+		}
+		if want != "" {
+			if err := s.attach(ctx, part.Name, days); err != nil {
+				faults = append(faults, store.LateError{Err: err})
+				continue
+			}
+		}
+		s.logger.Info("Set the ISM policy of an index", zap.String("index", part.Name), zap.String("policy", want), zap.String("was", job.Policy))
 	}
-	if want == "" {
-		return nil
-	}
-	if err := s.ensurePolicy(ctx, want, age); err != nil {
+	return faults
+}
+
+func (s *Store) detach(ctx context.Context, index string) error {
+	return s.manage(ctx, "removing the ISM policy of index "+index, "does not have a policy",
+		plainRequest{method: http.MethodPost, path: ismPath + "remove/" + index})
+}
+
+func (s *Store) attach(ctx context.Context, index string, days int) error {
+	if err := s.ensurePolicy(ctx, days); err != nil {
 		return err
 	}
-	return s.manage(ctx, "attaching ISM policy "+want+" to index "+index,
-		ismRequest{method: http.MethodPost, path: "add/" + index, body: object{"policy_id": want}})
+	return s.manage(ctx, "attaching ISM policy "+s.policyName(days)+" to index "+index, "already has a policy",
+		plainRequest{method: http.MethodPost, path: ismPath + "add/" + index, body: object{"policy_id": s.policyName(days)}})
 }
 
-// manage makes a call that reports its failures inside a 200.
-func (s *Store) manage(ctx context.Context, doing string, request ismRequest) error {
+// manage makes a call that reports its failures inside a 200. A reason that holds done is none:
+// explain lags a moment behind a change, ours or another replica's, and the next run sees how it is.
+func (s *Store) manage(ctx context.Context, doing, done string, request plainRequest) error {
 	var reply struct {
 		FailedIndices []struct{ Reason string } `json:"failed_indices"`
 	}
-	if err := s.cluster.call(ctx, doing, request, &reply); err != nil {
+	if err := s.custodian.call(ctx, doing, request, &reply); err != nil {
 		return err
 	}
 	for _, failed := range reply.FailedIndices {
-		// Explain lags a moment behind an add, ours or another replica's. The next run sees which policy it was.
-		if !strings.Contains(failed.Reason, "already has a policy") {
+		if !strings.Contains(failed.Reason, done) {
 			return fmt.Errorf("opensearch: %s: %q", doing, failed.Reason) // No event is in these calls.
 		}
 	}
 	return nil
-}
-
-// ensurePolicy creates a policy, or checks that the one of that name waits as long as its name says.
-func (s *Store) ensurePolicy(ctx context.Context, name, age string) error {
-	_, err := s.cluster.fetch(ctx, "creating ISM policy "+name, ismRequest{method: http.MethodPut, path: "policies/" + name, body: object{
-		"policy": object{
-			"description":   "Deletes an index " + age + " after its creation. Made by auditcol; do not edit.",
-			"default_state": "keep",
-			"states": []object{
-				{"name": "keep", "actions": []object{}, "transitions": []object{
-					{"state_name": "delete", "conditions": object{"min_index_age": age}},
-				}},
-				{"name": "delete", "actions": []object{{"delete": object{}}}, "transitions": []object{}},
-			},
-		},
-	}})
-	if !isFault(err, http.StatusConflict) {
-		return err
-	}
-
-	var reply struct {
-		Policy struct {
-			DefaultState string `json:"default_state"`
-			States       []struct {
-				Name        string
-				Actions     []json.RawMessage
-				Transitions []struct{ Conditions map[string]any }
-			}
-		}
-	}
-	if err := s.cluster.call(ctx, "reading ISM policy "+name, ismRequest{method: http.MethodGet, path: "policies/" + name}, &reply); err != nil {
-		return err
-	}
-	for _, state := range reply.Policy.States {
-		if state.Name == reply.Policy.DefaultState && len(state.Actions) == 0 && len(state.Transitions) == 1 &&
-			state.Transitions[0].Conditions["min_index_age"] == age {
-			return nil
-		}
-	}
-	return fmt.Errorf("opensearch: ISM policy %s was edited, so it is not attached; delete it, and it is made again", name)
 }

@@ -3,10 +3,12 @@ package opensearch
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"flag"
 	"io"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -14,6 +16,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/store"
 )
 
 const recordingFile = "testdata/ism.ndjson"
@@ -97,26 +102,43 @@ func (tp *tape) live(method, path, body string) (int, []byte) {
 	return reply.StatusCode, text
 }
 
+// awaitLive waits, while recording, until the real cluster's answer holds a text.
+func (tp *tape) awaitLive(path, text string) {
+	for *recordFrom != "" {
+		if _, reply := tp.live(http.MethodGet, path, ""); bytes.Contains(reply, []byte(text)) {
+			return
+		}
+		time.Sleep(5 * time.Second)
+	}
+}
+
 func TestISMCallsMatchTheirRecording(t *testing.T) {
 	tp := newTape(t)
-	node, err := ParseNode("http://recorded.invalid", "", "")
+	node, err := ParseNode("http://recorded.invalid")
 	require.NoError(t, err)
-	s := New(Settings{Nodes: []Node{node}, Client: &http.Client{Transport: tp}, Prefix: "ism", UseISM: true, Logger: zap.NewNop()})
+	s := New(Settings{Connection: Connection{Nodes: []Node{node}, Client: &http.Client{Transport: tp}}, Prefix: "ism", UseISM: true, Logger: zap.NewNop()})
 
 	created := time.Date(2026, 12, 1, 6, 0, 0, 0, time.UTC)
-	var indexes []index
+	var parts []store.Part
+	due := map[string]time.Time{}
 	exists := func(suffixes ...string) {
 		for _, suffix := range suffixes {
-			indexes = append(indexes, s.parseIndex("ism-events-"+suffix, created))
+			made := s.parseIndex("ism-events-"+suffix, created)
+			parts = append(parts, store.Part{Name: made.name, Created: created})
+			if when, ever := retention.Initial.Due(made.partition); ever {
+				due[made.name] = when
+			} else if made.partition.Class == "forever" {
+				due[made.name] = time.Time{}
+			}
 			tp.live(http.MethodPut, "/ism-events-"+suffix, "")
 		}
 	}
 	reconcile := func(want ...string) error {
 		t.Helper()
-		attached, err := s.attachedPolicies(t.Context())
+		scheduler, err := s.Scheduler(t.Context())
 		require.NoError(t, err)
 		tp.calls = nil
-		err = s.attachPolicies(t.Context(), indexes, attached)
+		err = errors.Join(scheduler(t.Context(), parts, due)...)
 		assert.Equal(t, want, tp.calls)
 		return err
 	}
@@ -134,7 +156,23 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 	require.NoError(t, reconcile())
 
 	// Another replica was first.
-	require.NoError(t, s.attachPolicies(t.Context(), indexes[:1], nil))
+	require.Empty(t, s.attachPolicies(t.Context(), parts[:1], due, nil))
+	require.NoError(t, s.detach(t.Context(), "ism-events-copy"))
+
+	// A hold takes the policy off, and a longer class gives another.
+	held, longer := parts[0].Name, parts[1].Name
+	due[held], due[longer] = time.Time{}, due[longer].AddDate(0, 0, 100)
+	require.NoError(t, reconcile("POST remove/"+held, "POST remove/"+longer, "PUT policies/ism-keep-496d", "POST add/"+longer))
+
+	// ISM gives up on an index that it may not delete.
+	stuck := parts[3].Name
+	tp.live(http.MethodPut, "/"+stuck+"/_block/read_only", "")
+	tp.awaitLive("/_plugins/_ism/explain/"+stuck, `"failed":true`)
+	err = reconcile()
+	require.ErrorContains(t, err, "ISM has given up on index "+stuck+`: "Failed to delete index`)
+	require.ErrorAs(t, err, new(store.LateError))
+	tp.live(http.MethodPut, "/"+stuck+"/_settings", `{"index.blocks.read_only":null}`)
+	parts = slices.Delete(parts, 3, 4)
 
 	// Policies that would delete too early come off. Another's policy on another's index stays.
 	const hasty = `{"policy":{"description":"","default_state":"keep","states":[
@@ -156,6 +194,16 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 		"PUT policies/ism-keep-9d", "POST add/ism-events-8d-2026.12.01-1", "PUT policies/ism-keep-10d", "POST add/ism-events-9d-2026.12.01-1")
 	require.ErrorContains(t, err, "ism-keep-8d was edited")
 	require.ErrorContains(t, err, "This index is closed")
+
+	// Where ISM is no longer to be used, its policies come off, and another's stay.
+	s.useISM, tp.calls = false, nil
+	scheduler, err := s.Scheduler(t.Context())
+	require.NoError(t, err)
+	assert.Nil(t, scheduler)
+	assert.Equal(t, []string{
+		"GET explain/ism-events-*", "POST remove/ism-events-9d-2026.12.01-1", "POST remove/ism-events-compliance-2026.12-1",
+		"POST remove/" + stuck, "POST remove/ism-events-production-2026.01-1", "POST remove/" + longer,
+	}, tp.calls)
 }
 
 func TestISMNeverDeletesEarlyAndAtMostADayLate(t *testing.T) {

@@ -2,10 +2,13 @@ package opensearch
 
 import (
 	"context"
+	"encoding/json"
 	"net/http"
 	"slices"
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+
+	"github.com/auditcol/auditcol/internal/store"
 )
 
 // lookupBatch keeps a search's hits well inside the 10,000 that OpenSearch allows.
@@ -25,48 +28,73 @@ type lookup struct {
 
 func (l *lookup) size() int { return len(l.get) + len(l.search) }
 
-// lookUp returns the ids that are stored. It fails rather than answer from some of the shards.
-func (s *Store) lookUp(ctx context.Context, look lookup) (map[string]bool, error) {
-	stored := map[string]bool{}
+// findings are the answers to a lookup, by id.
+type findings struct {
+	stored map[string]bool
+	// unknown says why some place that may have the id gave no answer.
+	unknown map[string]error
+}
+
+func (s *Store) lookUp(ctx context.Context, look lookup) findings {
+	found := findings{stored: map[string]bool{}, unknown: map[string]error{}}
+	var down error // Once the cluster gives no answer, it is not asked again.
 	for places := range slices.Chunk(look.get, lookupBatch) {
-		if err := s.get(ctx, places, stored); err != nil {
-			return nil, err
+		var docs []gotten
+		if down == nil {
+			docs, down = s.cluster.get(ctx, "looking for earlier copies", places, false)
+		}
+		for i, place := range places {
+			switch {
+			case down != nil:
+				found.unknown[place.ID] = down
+			case docs[i].Found:
+				found.stored[place.ID] = true
+			case docs[i].fault != nil && docs[i].fault.kind != "index_closed_exception":
+				found.unknown[place.ID] = lastingError{docs[i].fault}
+			}
 		}
 	}
 	for ids := range slices.Chunk(look.search, lookupBatch) {
-		if err := s.search(ctx, ids, stored); err != nil {
-			return nil, err
+		err := down
+		if err == nil {
+			err = s.search(ctx, ids, found.stored)
+		}
+		if err == nil {
+			continue
+		}
+		if outcomeOf(err) == store.Held {
+			down = err
+		}
+		for _, id := range ids {
+			found.unknown[id] = err
 		}
 	}
-	return stored, nil
+	return found
 }
 
-func (s *Store) get(ctx context.Context, places []place, stored map[string]bool) error {
-	var reply struct {
-		Docs []struct {
-			Found bool
-			Error *struct{ Type, Reason string }
-		}
-	}
-	err := s.cluster.call(ctx, "looking for earlier copies", opensearchapi.MgetRequest{
-		Body: jsonBody(object{"docs": places}), Source: false,
-	}, &reply)
-	if err != nil {
-		return err
+// gotten is the answer for one place. An index that does not exist is no fault.
+type gotten struct {
+	Found  bool
+	Source json.RawMessage `json:"_source"`
+	Error  *struct{ Type, Reason string }
+	fault  *fault
+}
+
+// get reads documents as they are now, with no wait for a refresh.
+func (c *cluster) get(ctx context.Context, doing string, places []place, source bool) ([]gotten, error) {
+	var reply struct{ Docs []gotten }
+	if err := c.call(ctx, doing, opensearchapi.MgetRequest{Body: jsonBody(object{"docs": places}), Source: source}, &reply); err != nil {
+		return nil, err
 	}
 	if len(reply.Docs) != len(places) {
-		return errBadReply
+		return nil, errBadReply
 	}
 	for i, doc := range reply.Docs {
-		switch {
-		case doc.Found:
-			stored[places[i].ID] = true
-		// An index that was closed on purpose may stay so for years, and must not hold events up.
-		case doc.Error != nil && doc.Error.Type != "index_not_found_exception" && doc.Error.Type != "index_closed_exception":
-			return &fault{doing: "looking for earlier copies in index " + places[i].Index, status: http.StatusOK, kind: doc.Error.Type, reason: doc.Error.Reason}
+		if doc.Error != nil && doc.Error.Type != "index_not_found_exception" {
+			reply.Docs[i].fault = &fault{doing: doing + " in index " + places[i].Index, status: http.StatusOK, kind: doc.Error.Type, reason: doc.Error.Reason}
 		}
 	}
-	return nil
+	return reply.Docs, nil
 }
 
 func (s *Store) search(ctx context.Context, ids []string, stored map[string]bool) error {

@@ -2,9 +2,21 @@ package opensearch
 
 import (
 	"errors"
+	"net/http"
 	"net/url"
 	"strings"
 )
+
+// Connection is a way to a cluster, as one user.
+type Connection struct {
+	Nodes []Node
+	// Client sends the requests. It brings TLS and the time limit.
+	Client *http.Client
+	// Username and Password are sent to each node whose address has none. Password is called for
+	// each request, so that it can change.
+	Username string
+	Password func() (string, error)
+}
 
 // Node is the address of one node, or of a proxy in front of the cluster.
 type Node struct {
@@ -13,22 +25,38 @@ type Node struct {
 	user    *url.Userinfo
 }
 
-// ParseNode reads an address. The user name and password are used unless it has its own.
-// An error never quotes the address, which may hold a password.
-func ParseNode(address, username, password string) (Node, error) {
+// ParseNode reads an address. An error never quotes it, since it may hold a password.
+func ParseNode(address string) (Node, error) {
 	parsed, err := url.Parse(strings.TrimSpace(address))
 	switch {
 	case err != nil || (parsed.Scheme != "http" && parsed.Scheme != "https") || parsed.Hostname() == "":
 		return Node{}, errors.New("must be a URL such as https://host:9200, with special characters of a password percent-encoded")
 	case parsed.RawQuery != "" || parsed.Fragment != "" || strings.Contains(parsed.Path, "@"):
 		return Node{}, errors.New(`must have no "?" or "#", and no "@" in its path; percent-encode special characters of a password`)
+	case strings.HasSuffix(strings.ToLower(parsed.Hostname()), ".aoss.amazonaws.com"):
+		return Node{}, errors.New("is one of OpenSearch Serverless, which is not supported; use a managed domain")
 	}
 	node := Node{address: parsed, user: parsed.User}
-	if node.user == nil && username != "" {
-		node.user = url.UserPassword(username, password)
-	}
 	parsed.User, parsed.Path, parsed.RawPath = nil, strings.TrimRight(parsed.Path, "/"), ""
 	return node, nil
 }
 
+// Anonymous returns the node without the credentials of its address.
+func (n Node) Anonymous() Node { return Node{address: n.address} }
+
 func (n Node) String() string { return n.address.String() }
+
+func (c Connection) logIn(request *http.Request, node Node) error {
+	switch {
+	case node.user != nil:
+		password, _ := node.user.Password()
+		request.SetBasicAuth(node.user.Username(), password)
+	case c.Username != "":
+		password, err := c.Password()
+		if err != nil {
+			return err
+		}
+		request.SetBasicAuth(c.Username, password)
+	}
+	return nil
+}

@@ -39,6 +39,8 @@ func queryOf(q store.Query) object {
 	return object{"bool": object{"filter": filters}}
 }
 
+var errShardsMissing error = lastingError{errors.New("opensearch: some shards did not answer; check the cluster's health")}
+
 // shards is how many shards took part in an answer.
 type shards struct{ Total, Successful, Failed int }
 
@@ -47,7 +49,7 @@ func (s *shards) check() error {
 	case s == nil:
 		return errBadReply
 	case s.Failed > 0 || s.Successful < s.Total:
-		return errors.New("opensearch: some shards did not answer; check the cluster's health")
+		return errShardsMissing
 	}
 	return nil
 }
@@ -76,16 +78,24 @@ type searchReply struct {
 // ask runs a search on every open event index, or on the point in time that its body names.
 // It fails rather than answer from some of the shards.
 func (s *Store) ask(ctx context.Context, doing string, body object) (*searchReply, error) {
-	request := opensearchapi.SearchRequest{AllowPartialSearchResults: new(false), Body: jsonBody(body)}
-	if body["pit"] == nil {
+	return s.askOf(ctx, s.cluster, doing, nil, body)
+}
+
+// askOf is ask as a user, and for the named indexes if there are any. All of those must answer.
+func (s *Store) askOf(ctx context.Context, as *cluster, doing string, names []string, body object) (*searchReply, error) {
+	request := opensearchapi.SearchRequest{Index: names, AllowPartialSearchResults: new(false), Body: jsonBody(body)}
+	if body["pit"] == nil && names == nil {
 		request.Index, request.IgnoreUnavailable = []string{s.pattern()}, new(true)
 	}
 	var reply searchReply
-	if err := s.cluster.call(ctx, doing, request, &reply); err != nil {
+	if err := as.call(ctx, doing, request, &reply); err != nil {
 		return nil, err
 	}
 	if reply.TimedOut {
 		return nil, errors.New("opensearch: " + doing + ": the cluster ran out of time")
+	}
+	if reply.Shards != nil && reply.Shards.Total < len(names) { // The security plugin can leave out what a user may not read.
+		return nil, errShardsMissing
 	}
 	return &reply, reply.Shards.check()
 }

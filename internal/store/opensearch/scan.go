@@ -2,11 +2,8 @@ package opensearch
 
 import (
 	"context"
-	"io"
 	"net/http"
 	"time"
-
-	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 
 	"github.com/auditcol/auditcol/internal/store"
 )
@@ -24,7 +21,7 @@ func (s *Store) Scan(ctx context.Context, q store.Query, use func(store.Hit) err
 		Shards *shards `json:"_shards"`
 	}
 	err := s.cluster.call(ctx, "opening a point in time", plainRequest{
-		method: http.MethodPost, target: "/" + s.pattern() + "/_search/point_in_time?allow_partial_pit_creation=false&keep_alive=" + viewLife,
+		method: http.MethodPost, path: "/" + s.pattern() + "/_search/point_in_time", query: "allow_partial_pit_creation=false&keep_alive=" + viewLife,
 	}, &opened)
 	if isFault(err, http.StatusBadRequest, "invalid id: [null]") { // There is no index.
 		return nil
@@ -53,25 +50,6 @@ func (s *Store) closeView(ctx context.Context, id string) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 5*time.Second)
 	defer cancel()
 	_, _ = s.cluster.fetch(ctx, "closing a point in time", plainRequest{ // If this fails, it expires.
-		method: http.MethodDelete, target: "/_search/point_in_time", body: jsonBody(object{"pit_id": []string{id}}),
+		method: http.MethodDelete, path: "/_search/point_in_time", body: object{"pit_id": []string{id}},
 	})
-}
-
-// plainRequest stands in for opensearch-go's requests for a point in time, which are no opensearchapi.Request.
-type plainRequest struct {
-	method, target string
-	body           io.Reader
-}
-
-func (r plainRequest) Do(ctx context.Context, transport opensearchapi.Transport) (*opensearchapi.Response, error) {
-	request, err := http.NewRequestWithContext(ctx, r.method, r.target, r.body)
-	if err != nil {
-		return nil, err
-	}
-	request.Header.Set("Content-Type", "application/json")
-	reply, err := transport.Perform(request) //nolint:bodyclose // The body is in memory.
-	if err != nil {
-		return nil, err
-	}
-	return &opensearchapi.Response{StatusCode: reply.StatusCode, Header: reply.Header, Body: reply.Body}, nil
 }

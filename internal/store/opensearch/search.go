@@ -14,8 +14,6 @@ import (
 // match to sort them, so a narrow range keeps a page's cost from growing with the store.
 const nearby = 4
 
-var _ store.Reader = (*Store)(nil)
-
 // Search implements store.Reader.
 func (s *Store) Search(ctx context.Context, q store.Query, page store.Page) (store.Result, error) {
 	return s.page(ctx, q, page, nil)

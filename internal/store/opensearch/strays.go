@@ -56,7 +56,7 @@ func (s *Store) findStrays(ctx context.Context, items []item, indexes []index, n
 
 	for _, item := range items {
 		if when := item.ID.Time(); !item.Partition.Covers(when) {
-			known.indexes[item.index] = now
+			known.indexes[item.target.name] = now
 			if !when.Before(item.Partition.End()) && when.Before(now.Add(2*retention.MaxAhead)) {
 				known.ownDays[when.Truncate(day)] = now
 			}
@@ -72,8 +72,8 @@ func (s *Store) findStrays(ctx context.Context, items []item, indexes []index, n
 		when := item.ID.Time()
 		_, ownDay := known.ownDays[when.Truncate(day)]
 		mayHaveBeenEarly := when.After(now.Add(retention.MaxAhead-nearLimit)) || ownDay || known.skewedDays[when.Truncate(day)]
-		// Under another class, whose retention is a day at the least, it may have been backfill.
-		mayHaveBeenLate := len(classes) > 1 && !when.After(now.Add(-day))
+		// Under another class or policy, whose retention is a day at the least, it may have been backfill.
+		mayHaveBeenLate := (len(classes) > 1 || s.revisions.changed.Load()) && !when.After(now.Add(-day))
 		isStray[i] = !item.Partition.Covers(when) || mayHaveBeenEarly || mayHaveBeenLate
 	}
 	return isStray, nil

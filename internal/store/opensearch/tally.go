@@ -48,8 +48,11 @@ func (s *Store) Timeline(ctx context.Context, q store.Query, step time.Duration)
 	if err != nil {
 		return nil, err
 	}
-	var periods []store.Period
-	for _, bucket := range reply.Aggregations.Counts.Buckets {
+	return reply.periods()
+}
+
+func (r *searchReply) periods() (periods []store.Period, _ error) {
+	for _, bucket := range r.Aggregations.Counts.Buckets {
 		var start int64
 		if json.Unmarshal(bucket.Key, &start) != nil {
 			return nil, errBadReply

@@ -48,6 +48,7 @@ func schema() string {
 	}
 	return fmt.Sprintf(`
 CREATE TABLE partitions (number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, due INTEGER NOT NULL DEFAULT FALSE);
+CREATE TABLE retention (version INTEGER PRIMARY KEY, document TEXT NOT NULL);
 CREATE TABLE events (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, partition INTEGER NOT NULL,
 	time INTEGER NOT NULL, received INTEGER NOT NULL, %s document TEXT NOT NULL);
 CREATE INDEX by_time ON events (time, id);

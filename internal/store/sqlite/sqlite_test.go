@@ -9,7 +9,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/store/storetest"
@@ -17,7 +16,7 @@ import (
 
 func open(t *testing.T, dir string) (*Store, storetest.Subject) {
 	t.Helper()
-	s, err := Open(t.Context(), dir, zap.NewNop())
+	s, err := Open(t.Context(), dir)
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, s.Close()) })
 	return s, storetest.Subject{Store: s, Reader: s}
@@ -67,12 +66,12 @@ func TestANewerOrForeignFileIsRefused(t *testing.T) {
 		_, err := s.writer.Exec(statement)
 		require.NoError(t, err)
 		require.NoError(t, s.Close())
-		_, err = Open(t.Context(), dir, zap.NewNop())
+		_, err = Open(t.Context(), dir)
 		require.ErrorContains(t, err, want)
 	}
 }
 
-func TestAPartitionIsDeletedWhenItIsDueAndNoSooner(t *testing.T) {
+func TestAPartitionIsDeletedWholeAndOnlyUnderTheLatestPolicy(t *testing.T) {
 	s, subject := open(t, t.TempDir())
 	arrival := time.Date(2026, 1, 10, 12, 0, 0, 0, time.UTC)
 	var many []string
@@ -81,11 +80,17 @@ func TestAPartitionIsDeletedWhenItIsDueAndNoSooner(t *testing.T) {
 	}
 	subject.Put(t, storetest.Documents(t, "forever", arrival, `{"audit.record.id":"kept"}`))
 	subject.Put(t, storetest.Documents(t, "1d", arrival, many...))
-	due := time.Date(2026, 1, 12, 0, 0, 0, 0, time.UTC)
+	part := store.Part{Name: "1d-2026.01.10"}
 
-	require.NoError(t, s.Retain(t.Context(), due.Add(-time.Second)))
+	require.NoError(t, s.SaveRevision(t.Context(), store.Revision{Version: 1, Body: []byte("{}")}))
+	_, err := s.Delete(t.Context(), part, 0)
+	require.ErrorIs(t, err, store.ErrOutdated)
 	assert.Equal(t, []string{"0"}, subject.Find(t, store.Query{}.With("record_id", "0")))
-	require.NoError(t, s.Retain(t.Context(), due))
+	for _, want := range []bool{true, false} {
+		deleted, err := s.Delete(t.Context(), part, 1)
+		require.NoError(t, err)
+		assert.Equal(t, want, deleted)
+	}
 	assert.Equal(t, []string{"kept"}, subject.Find(t, store.Query{}))
 
 	// A new event takes the row number of a deleted one, and must not take its words.

@@ -10,7 +10,6 @@ import (
 	"os"
 	"path/filepath"
 
-	"go.uber.org/zap"
 	_ "modernc.org/sqlite" // The driver, in pure Go.
 
 	"github.com/auditcol/auditcol/internal/durable"
@@ -20,25 +19,25 @@ import (
 // FileName is that of the database in its folder.
 const FileName = "events.db"
 
-// Store is a store.Store and a store.Reader on one file. It is safe for concurrent use.
+// Store is a store.Store, a store.Reader and a store.Custodian on one file. It is safe for concurrent use.
 type Store struct {
 	// SQLite has one writer at a time. Readers wait neither for it nor for each other.
 	writer, readers *sql.DB
-	logger          *zap.Logger
 }
 
 var (
-	_ store.Store  = (*Store)(nil)
-	_ store.Reader = (*Store)(nil)
+	_ store.Store     = (*Store)(nil)
+	_ store.Reader    = (*Store)(nil)
+	_ store.Custodian = (*Store)(nil)
 )
 
 // Open opens the store in a folder, and creates both if need be.
-func Open(ctx context.Context, dir string, logger *zap.Logger) (*Store, error) {
+func Open(ctx context.Context, dir string) (*Store, error) {
 	path, err := filepath.Abs(filepath.Join(dir, FileName))
 	if err == nil {
 		err = create(path)
 	}
-	s := &Store{logger: logger}
+	s := &Store{}
 	if err == nil {
 		// The queue lets go of an event when Write returns, so each commit is synced.
 		s.writer, err = connect(path, "_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)"+

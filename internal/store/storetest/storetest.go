@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
@@ -32,13 +33,8 @@ func Documents(tb testing.TB, className string, arrival time.Time, events ...str
 	require.NoError(tb, err)
 	logs := fixture.Logs(tb, fixture.TextBody, events...)
 	require.NoError(tb, new(prepare.Preparer).Prepare(logs))
-	var encoder event.Encoder
-	require.NoError(tb, new(prepare.Reader).Each(logs, func(e *event.Event) error {
-		partition, flags := class.Place(e.When(arrival), arrival)
-		body, id := encoder.Append(nil, e, event.Arrival{At: arrival, Retention: class.Name, Flags: flags})
-		docs = append(docs, store.Document{ID: id, Partition: partition, Body: body})
-		return nil
-	}))
+	docs, err = finish.Documents(logs, finish.Request{Placement: finish.Placement{Policy: retention.Initial, Default: class}, Arrival: arrival})
+	require.NoError(tb, err)
 	return docs
 }
 

@@ -29,6 +29,10 @@ type TelemetryBuilder struct {
 	mu                   sync.Mutex
 	registrations        []metric.Registration
 	AuditEventsDelivered metric.Int64Counter
+	AuditEventsRecovered metric.Int64Counter
+	AuditQueueCapacity   metric.Int64ObservableGauge
+	AuditQueueEvents     metric.Int64ObservableGauge
+	AuditQueueOldestAge  metric.Int64ObservableGauge
 	AuditQueueSize       metric.Int64ObservableGauge
 }
 
@@ -41,6 +45,51 @@ type telemetryBuilderOptionFunc func(mb *TelemetryBuilder)
 
 func (tbof telemetryBuilderOptionFunc) apply(mb *TelemetryBuilder) {
 	tbof(mb)
+}
+
+// RegisterAuditQueueCapacityCallback sets callback for observable AuditQueueCapacity metric.
+func (builder *TelemetryBuilder) RegisterAuditQueueCapacityCallback(cb metric.Int64Callback) error {
+	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		cb(ctx, &observerInt64{inst: builder.AuditQueueCapacity, obs: o})
+		return nil
+	}, builder.AuditQueueCapacity)
+	if err != nil {
+		return err
+	}
+	builder.mu.Lock()
+	defer builder.mu.Unlock()
+	builder.registrations = append(builder.registrations, reg)
+	return nil
+}
+
+// RegisterAuditQueueEventsCallback sets callback for observable AuditQueueEvents metric.
+func (builder *TelemetryBuilder) RegisterAuditQueueEventsCallback(cb metric.Int64Callback) error {
+	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		cb(ctx, &observerInt64{inst: builder.AuditQueueEvents, obs: o})
+		return nil
+	}, builder.AuditQueueEvents)
+	if err != nil {
+		return err
+	}
+	builder.mu.Lock()
+	defer builder.mu.Unlock()
+	builder.registrations = append(builder.registrations, reg)
+	return nil
+}
+
+// RegisterAuditQueueOldestAgeCallback sets callback for observable AuditQueueOldestAge metric.
+func (builder *TelemetryBuilder) RegisterAuditQueueOldestAgeCallback(cb metric.Int64Callback) error {
+	reg, err := builder.meter.RegisterCallback(func(ctx context.Context, o metric.Observer) error {
+		cb(ctx, &observerInt64{inst: builder.AuditQueueOldestAge, obs: o})
+		return nil
+	}, builder.AuditQueueOldestAge)
+	if err != nil {
+		return err
+	}
+	builder.mu.Lock()
+	defer builder.mu.Unlock()
+	builder.registrations = append(builder.registrations, reg)
+	return nil
 }
 
 // RegisterAuditQueueSizeCallback sets callback for observable AuditQueueSize metric.
@@ -88,8 +137,32 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 	var err, errs error
 	builder.AuditEventsDelivered, err = builder.meter.Int64Counter(
 		"otelcol_audit_events_delivered",
-		metric.WithDescription("Events that left the queue. [Development]"),
+		metric.WithDescription("Acknowledged events that are no longer the collector's to deliver. [Development]"),
 		metric.WithUnit("{event}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.AuditEventsRecovered, err = builder.meter.Int64Counter(
+		"otelcol_audit_events_recovered",
+		metric.WithDescription("Events that were in the queue when the collector started. [Development]"),
+		metric.WithUnit("{event}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.AuditQueueCapacity, err = builder.meter.Int64ObservableGauge(
+		"otelcol_audit_queue_capacity",
+		metric.WithDescription("Size at which the queue is full. [Development]"),
+		metric.WithUnit("By"),
+	)
+	errs = errors.Join(errs, err)
+	builder.AuditQueueEvents, err = builder.meter.Int64ObservableGauge(
+		"otelcol_audit_queue_events",
+		metric.WithDescription("Events that wait in the queue. [Development]"),
+		metric.WithUnit("{event}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.AuditQueueOldestAge, err = builder.meter.Int64ObservableGauge(
+		"otelcol_audit_queue_oldest_age",
+		metric.WithDescription("How long the oldest event in the queue has waited. [Development]"),
+		metric.WithUnit("s"),
 	)
 	errs = errors.Join(errs, err)
 	builder.AuditQueueSize, err = builder.meter.Int64ObservableGauge(

@@ -27,6 +27,7 @@ type TelemetryBuilder struct {
 	mu                 sync.Mutex
 	registrations      []metric.Registration
 	AuditEventsDropped metric.Int64Counter
+	AuditRedactions    metric.Int64Counter
 }
 
 // TelemetryBuilderOption applies changes to default builder.
@@ -62,6 +63,12 @@ func NewTelemetryBuilder(settings component.TelemetrySettings, options ...Teleme
 		"otelcol_audit_events_dropped",
 		metric.WithDescription("Events that a drop rule, or a tenant or service that is switched off, kept from being stored. [Development]"),
 		metric.WithUnit("{event}"),
+	)
+	errs = errors.Join(errs, err)
+	builder.AuditRedactions, err = builder.meter.Int64Counter(
+		"otelcol_audit_redactions",
+		metric.WithDescription("Values that were stripped, as the events list them. [Development]"),
+		metric.WithUnit("{redaction}"),
 	)
 	errs = errors.Join(errs, err)
 	return &builder, errs

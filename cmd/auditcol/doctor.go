@@ -1,0 +1,142 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/auditcol/auditcol/extension/healthextension"
+	"github.com/auditcol/auditcol/internal/doctor"
+	"github.com/auditcol/auditcol/internal/endpoint"
+	"github.com/auditcol/auditcol/internal/health"
+	"github.com/auditcol/auditcol/internal/store/sqlite"
+)
+
+func newDoctorCommand() *cobra.Command {
+	var flags storeFlags
+	var asJSON bool
+	command := &cobra.Command{
+		Use:   "doctor",
+		Short: "Checks connection, permissions, mapping, policies and disk, and says what to do",
+		Long: `Checks connection, permissions, mapping, policies and disk, and says what to do about each fault.
+It changes nothing, and exits 1 if a check failed. Run it with the collector's user and variables.`,
+		Args: cobra.NoArgs,
+		RunE: func(command *cobra.Command, _ []string) error {
+			s, err := flags.load(command.Context())
+			if err != nil {
+				return err
+			}
+			report := examine(command.Context(), s)
+			if asJSON {
+				err = json.NewEncoder(command.OutOrStdout()).Encode(report)
+			} else {
+				printReport(command.OutOrStdout(), report)
+			}
+			if failures := report.Count(doctor.Failure); failures > 0 {
+				return fmt.Errorf("%d of the checks failed", failures)
+			}
+			return err
+		},
+	}
+	flags.register(command)
+	command.Flags().BoolVar(&asJSON, "json", false, "print the findings as JSON")
+	return command
+}
+
+func examine(ctx context.Context, s *site) (report doctor.Report) {
+	if examineStore(ctx, s, &report) {
+		examinePolicies(ctx, s, &report)
+	}
+	_ = s.close(ctx) // Nothing was written.
+	for _, exporter := range s.exporters {
+		if exporter.Queue.Enabled {
+			report.ExamineFolder(exporter.Directory, exporter.Queue.MaxBytes)
+		}
+	}
+	if !s.hasCluster() {
+		report.ExamineFolder(s.store.SQLite.Directory, 0)
+	}
+	for _, id := range s.config.Service.Extensions {
+		if config, ok := s.config.Extensions[id].(*healthextension.Config); ok && !config.HTTP.TLS.HasValue() {
+			examineCollector(ctx, config.HTTP.NetAddr.Endpoint, &report)
+		}
+	}
+	return report
+}
+
+// examineStore reports whether the store can be asked.
+func examineStore(ctx context.Context, s *site, report *doctor.Report) bool {
+	file := filepath.Join(s.store.SQLite.Directory, sqlite.FileName)
+	if _, err := os.Stat(file); !s.hasCluster() && errors.Is(err, fs.ErrNotExist) {
+		report.Add(doctor.Connection, doctor.OK, "", "no OpenSearch address is set, so the first start makes %s", file)
+		return false
+	}
+	if err := s.open(ctx); err != nil {
+		report.Add(doctor.Connection, doctor.Failure, "a collector would not start with this; correct it", "%v", err)
+		return false
+	}
+	if s.Cluster != nil {
+		return s.Cluster.Examine(ctx, report, s.store.Retention.Apply)
+	}
+	report.Add(doctor.Connection, doctor.OK, "", "no OpenSearch address is set, and %s opens", file)
+	return true
+}
+
+func examinePolicies(ctx context.Context, s *site, report *doctor.Report) {
+	const advice = "see docs/operating.md#retention"
+	plan, err := s.Keeper.Plan(ctx, time.Now())
+	if err != nil {
+		report.Add(doctor.Policies, doctor.Failure, advice, "%v", err)
+		return
+	}
+	for _, fault := range plan.Faults {
+		report.Add(doctor.Policies, doctor.Failure, advice, "%v", fault)
+	}
+	way := "a collector deletes"
+	if s.Cluster != nil && s.Cluster.ExaminePolicies(ctx, report, plan.Parts, plan.Due) {
+		way = "ISM deletes"
+	}
+	report.Pass(doctor.Policies, "version %d of the retention policy is in force, and %s what is due", plan.Version, way)
+}
+
+func examineCollector(ctx context.Context, listening string, report *doctor.Report) {
+	address := urlOfListener(listening)
+	check, ok := endpoint.New(address, "/", "", 5*time.Second)
+	if !ok {
+		return
+	}
+	defer check.Close()
+	reply, err := check.Get(ctx, nil)
+	var status health.Status
+	if err == nil {
+		err = errors.Join(json.NewDecoder(reply.Body).Decode(&status), reply.Body.Close())
+	}
+	if err != nil || status.Status == "" {
+		report.Add(doctor.Collector, doctor.Warning, "start it, or check AUDITCOL_HEALTH", "no collector answers at %s", address)
+	}
+	for _, problem := range status.Problems {
+		level := doctor.Warning
+		if problem.Refusing {
+			level = doctor.Failure
+		}
+		report.Add(doctor.Collector, level, "see docs/operating.md", "%s: %s", problem.Part, problem.Detail)
+	}
+	report.Pass(doctor.Collector, "the collector at %s takes events", address)
+}
+
+func printReport(out io.Writer, report doctor.Report) {
+	for _, finding := range report {
+		fmt.Fprintf(out, "%-8s %-12s %s\n", finding.Level, finding.Check, printable(finding.Detail))
+		if finding.Advice != "" {
+			fmt.Fprintf(out, "%21s -> %s\n", "", printable(finding.Advice))
+		}
+	}
+}

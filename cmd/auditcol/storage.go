@@ -1,0 +1,151 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configopaque"
+	"go.opentelemetry.io/collector/confmap"
+	"go.opentelemetry.io/collector/extension"
+	"go.opentelemetry.io/collector/extension/extensioncapabilities"
+	"go.opentelemetry.io/collector/otelcol"
+	"go.opentelemetry.io/collector/pdata/pcommon"
+	nometrics "go.opentelemetry.io/otel/metric/noop"
+	notraces "go.opentelemetry.io/otel/trace/noop"
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter"
+	"github.com/auditcol/auditcol/extension/storeextension"
+	"github.com/auditcol/auditcol/internal/storage"
+)
+
+// storeFlags name the config of the collector whose store or data folder a command works on.
+type storeFlags struct {
+	uris, sets []string
+	store      string
+}
+
+func (f *storeFlags) register(command *cobra.Command) {
+	flags := command.PersistentFlags()
+	flags.StringArrayVar(&f.uris, "config", nil, "the collector's config; may be repeated (default: the built-in config)")
+	flags.StringArrayVar(&f.sets, "set", nil, "one key of it, as the collector takes it")
+	flags.StringVar(&f.store, "store", "", "which audit_store extension of the config, if it has several")
+}
+
+// site is a collector's config, and the store that a command has opened from it.
+type site struct {
+	storage.Storage
+	config    *otelcol.Config
+	factories otelcol.Factories
+	id        component.ID
+	store     *storeextension.Config
+	// exporters are those that write to the store.
+	exporters []*auditexporter.Config
+
+	extensions map[component.ID]component.Component
+	started    []component.Component
+}
+
+var _ storage.CommandHost = (*site)(nil)
+
+func (*site) IsCommand()                                            {}
+func (s *site) GetExtensions() map[component.ID]component.Component { return s.extensions }
+
+// load reads the config, and opens nothing.
+func (f *storeFlags) load(ctx context.Context) (s *site, err error) {
+	uris := slices.Clone(f.uris)
+	for _, set := range f.sets {
+		key, value, ok := strings.Cut(set, "=")
+		if !ok {
+			return nil, errors.New("--set must be KEY=VALUE")
+		}
+		uris = append(uris, "yaml:"+strings.ReplaceAll(strings.TrimSpace(key), ".", "::")+": "+value)
+	}
+	s = &site{extensions: map[component.ID]component.Component{}}
+	if s.config, s.factories, err = loadConfig(ctx, uris); err != nil {
+		return nil, err
+	}
+	var names []string
+	for _, id := range sortedIDs(s.config.Extensions) {
+		if config, ok := s.config.Extensions[id].(*storeextension.Config); ok && (f.store == "" || f.store == id.String()) {
+			s.id, s.store, names = id, config, append(names, id.String())
+		}
+	}
+	switch {
+	case len(names) == 0:
+		return nil, errors.New("the config has no such audit_store extension; an edge collector has no store, so run this for its gateway")
+	case len(names) > 1:
+		return nil, fmt.Errorf("the config has several stores; choose one with --store: %s", strings.Join(names, ", "))
+	}
+	for _, id := range sortedIDs(s.config.Exporters) {
+		if config, ok := s.config.Exporters[id].(*auditexporter.Config); ok && config.Store == s.id {
+			s.exporters = append(s.exporters, config)
+		}
+	}
+	return s, nil
+}
+
+// with loads the config, and runs work with its store open.
+func (f *storeFlags) with(ctx context.Context, work func(*site) error) error {
+	s, err := f.load(ctx)
+	if err != nil {
+		return err
+	}
+	if err = s.open(ctx); err == nil {
+		err = work(s)
+	}
+	return errors.Join(err, s.close(ctx))
+}
+
+func (s *site) open(ctx context.Context) (err error) {
+	if err = s.start(ctx, s.id); err == nil {
+		s.Storage, err = storage.Find(s, s.id)
+	}
+	return err
+}
+
+// start starts an extension, after those that it depends on.
+func (s *site) start(ctx context.Context, id component.ID) error {
+	config, configured := s.config.Extensions[id]
+	if !configured {
+		return fmt.Errorf("the config has no extension %q", id)
+	}
+	if s.extensions[id] != nil {
+		return nil
+	}
+	if err := confmap.Validate(config); err != nil {
+		return fmt.Errorf("extensions::%s: %w", id, err)
+	}
+	created, err := s.factories.Extensions[id.Type()].Create(ctx, extension.Settings{ID: id, TelemetrySettings: component.TelemetrySettings{
+		Logger: zap.NewNop(), MeterProvider: nometrics.NewMeterProvider(), TracerProvider: notraces.NewTracerProvider(), Resource: pcommon.NewResource(),
+	}}, config)
+	if err != nil {
+		return err
+	}
+	s.extensions[id] = created
+	if dependent, ok := created.(extensioncapabilities.Dependent); ok {
+		for _, other := range dependent.Dependencies() {
+			if err := s.start(ctx, other); err != nil {
+				return err
+			}
+		}
+	}
+	s.started = append(s.started, created)
+	return created.Start(ctx, s)
+}
+
+func (s *site) close(ctx context.Context) (err error) {
+	for _, started := range slices.Backward(s.started) {
+		err = errors.Join(err, started.Shutdown(ctx))
+	}
+	return err
+}
+
+func (s *site) hasCluster() bool {
+	return slices.ContainsFunc(s.store.OpenSearch.Endpoints, func(list configopaque.String) bool { return strings.Trim(string(list), " ,") != "" })
+}

@@ -1,0 +1,55 @@
+# A stateless replica: it answers only once OpenSearch holds the event, and uses no disk. While the
+# cluster is down it is not ready, and senders are told to retry.
+#   AUDITCOL_OPENSEARCH_URL=... auditcol --config examples/stateless.yaml
+extensions:
+  audit_store:
+    opensearch:
+      endpoints: ${builtin:AUDITCOL_OPENSEARCH_URL}
+      username: ${builtin:AUDITCOL_OPENSEARCH_USERNAME}
+      password: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD}
+      password_file: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD_FILE}
+      index_prefix: ${builtin:AUDITCOL_INDEX_PREFIX}
+      max_per_partition: ${builtin:AUDITCOL_MAX_PER_PARTITION}
+      http:
+        tls: {ca_file: "${builtin:AUDITCOL_OPENSEARCH_CA_FILE}"}
+    sqlite:
+      directory: ""   # With no cluster it refuses to start, rather than keep a store of its own.
+    retention:
+      class: ${builtin:AUDITCOL_RETENTION}
+  audit_api:
+    http: {endpoint: "${builtin:AUDITCOL_API}"}
+  audit_auth:
+    keys_file: ${builtin:AUDITCOL_KEYS_FILE}
+  audit_health:
+    endpoint: ${builtin:AUDITCOL_HEALTH}
+
+receivers:
+  audit:
+    protocols:
+      grpc: {endpoint: "${builtin:AUDITCOL_OTLP_GRPC}", auth: {authenticator: audit_auth}}
+      http: {endpoint: "${builtin:AUDITCOL_OTLP_HTTP}", auth: {authenticator: audit_auth}}
+
+processors:
+  audit:
+
+exporters:
+  audit:
+    queue:
+      enabled: false
+
+service:
+  extensions: [audit_store, audit_auth, audit_api, audit_health]
+  pipelines:
+    logs: {receivers: [audit], processors: [audit], exporters: [audit]}
+  telemetry:
+    logs: {disable_stacktrace: true}
+    metrics:
+      readers:
+        - pull:
+            exporter:
+              prometheus:
+                host: ${builtin:AUDITCOL_METRICS.host}
+                port: ${builtin:AUDITCOL_METRICS.port}
+                without_scope_info: true
+                without_units: true
+                without_type_suffix: true

@@ -1,0 +1,69 @@
+package auditexporter
+
+import (
+	"cmp"
+	"context"
+	"errors"
+
+	"go.opentelemetry.io/otel/attribute"
+	"go.opentelemetry.io/otel/metric"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+var errUnexplained = errors.New("store: events were held, and no cause was given")
+
+// tally is what became of events.
+type tally struct{ stored, duplicate, deadLettered int64 }
+
+func (t *tally) report(ctx context.Context, metrics *metadata.TelemetryBuilder) {
+	for outcome, events := range map[string]int64{"stored": t.stored, "duplicate": t.duplicate, "dead_lettered": t.deadLettered} {
+		metrics.AuditEventsDelivered.Add(ctx, events, metric.WithAttributes(attribute.String("outcome", outcome)))
+	}
+}
+
+// batch is documents on their way into the store.
+type batch struct {
+	tally
+	// pending are not yet in the store, and refused never will be.
+	pending, refused []store.Document
+	// blocked says that nothing but a lasting fault of their own keeps the pending ones out.
+	blocked bool
+}
+
+// write tries once, and returns nil if none is left pending.
+func (b *batch) write(ctx context.Context, to *trail.Trail) error {
+	outcomes, err := to.Write(ctx, b.pending)
+	left := b.pending[:0]
+	b.blocked = true
+	for i, outcome := range outcomes {
+		switch outcome {
+		case store.Stored:
+			b.stored++
+		case store.Duplicate:
+			b.duplicate++
+		case store.Refused:
+			b.refused = append(b.refused, b.pending[i])
+		case store.Held, store.Blocked:
+			left, b.blocked = append(left, b.pending[i]), b.blocked && outcome == store.Blocked
+		}
+	}
+	if b.pending = left; len(left) == 0 {
+		return nil
+	}
+	return cmp.Or(err, errUnexplained)
+}
+
+// reduced returns the documents without their payloads.
+func reduced(docs []store.Document) (small []store.Document) {
+	for _, doc := range docs {
+		var err error
+		if doc.Body, err = event.Reduce(doc.Body); err == nil {
+			small = append(small, doc)
+		}
+	}
+	return small
+}

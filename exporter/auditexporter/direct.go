@@ -1,0 +1,76 @@
+package auditexporter
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/auditcol/auditcol/exporter/auditexporter/internal/metadata"
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/health"
+	"github.com/auditcol/auditcol/internal/otlp"
+	"github.com/auditcol/auditcol/internal/retry"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+const (
+	// directLimit bounds a request whose sender sets no limit.
+	directLimit = 30 * time.Second
+	// directTries rides out a moment of overload. Past that, the sender's own retries do better.
+	directTries = 3
+	directPause = 200 * time.Millisecond
+	// faultLife is how long health shows a write that failed, if no other follows.
+	faultLife = time.Minute
+)
+
+// direct is the route with no queue: the sender keeps its events until the store has them.
+type direct struct {
+	trail   *trail.Trail
+	metrics *metadata.TelemetryBuilder
+	fault   atomic.Pointer[datedFault]
+}
+
+type datedFault struct {
+	err error
+	at  time.Time
+}
+
+func (d *direct) take(ctx context.Context, e *entry) error {
+	ctx, cancel := context.WithTimeout(ctx, directLimit)
+	defer cancel()
+	docs, _, err := appendDocuments(nil, e.data)
+	if err != nil {
+		return otlp.Answer(err)
+	}
+	b := batch{pending: docs}
+	err = b.write(ctx, d.trail)
+	for try := 1; err != nil && try < directTries && retry.Sleep(ctx, time.Duration(try)*directPause); try++ {
+		err = b.write(ctx, d.trail)
+	}
+	if err != nil {
+		d.fault.Store(&datedFault{err, time.Now()})
+		return otlp.Unavailable(err, "the store does not take the events right now; send them again")
+	}
+	d.fault.Store(nil)
+	// With no disk for a dead letter, the only safe place for such an event is its sender.
+	if len(b.refused) > 0 {
+		return otlp.Answer(&event.Refusal{TooLarge: true, Reason: fmt.Sprintf(
+			"the store refuses %d of the events for their size or content; the other %d are stored", len(b.refused), e.events-len(b.refused))})
+	}
+	b.report(ctx, d.metrics)
+	return nil
+}
+
+// problems takes readiness from the store's own check: a replica that is not ready gets no
+// request that could show that writes work again.
+func (d *direct) problems() (problems []health.Problem) {
+	if d.trail.Fault() != nil {
+		problems = append(problems, health.Problem{Part: health.Delivery, Detail: "there is no queue, and the store does not answer", Refusing: true})
+	} else if fault := d.fault.Load(); fault != nil && time.Since(fault.at) < faultLife {
+		problems = append(problems, health.Problem{Part: health.Delivery, Detail: fault.err.Error()})
+	}
+	return problems
+}
+
+func (*direct) close(context.Context) error { return nil }

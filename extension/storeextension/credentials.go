@@ -1,0 +1,84 @@
+package storeextension
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/configauth"
+	"go.opentelemetry.io/collector/config/confighttp"
+	"go.opentelemetry.io/collector/config/configopaque"
+	"go.opentelemetry.io/collector/config/configoptional"
+
+	"github.com/auditcol/auditcol/internal/secretfile"
+	"github.com/auditcol/auditcol/internal/store/opensearch"
+)
+
+// Credentials are those of a user of the cluster: a name and a password, a client certificate,
+// or an extension that signs requests.
+type Credentials struct {
+	Username      string              `mapstructure:"username"`
+	Password      configopaque.String `mapstructure:"password"`
+	PasswordFile  string              `mapstructure:"password_file"`
+	CertFile      string              `mapstructure:"cert_file"`
+	KeyFile       string              `mapstructure:"key_file"`
+	Authenticator component.ID        `mapstructure:"authenticator"`
+
+	_ struct{}
+}
+
+// Validate names the key at fault, and never quotes a value.
+func (c *Credentials) Validate() error {
+	switch {
+	case c.Password != "" && c.PasswordFile != "":
+		return errors.New("password and password_file are both set; choose one")
+	case (c.Password != "" || c.PasswordFile != "") && c.Username == "":
+		return errors.New("password is set, but username is not")
+	case (c.CertFile == "") != (c.KeyFile == ""):
+		return errors.New("cert_file and key_file must be set together")
+	}
+	_, err := c.password()
+	return err
+}
+
+func (c *Credentials) isSet() bool {
+	return c.Username != "" || c.CertFile != "" || c.Authenticator != component.ID{}
+}
+
+func (c *Credentials) password() (string, error) {
+	if c.PasswordFile == "" {
+		return string(c.Password), nil
+	}
+	password, err := secretfile.Read(c.PasswordFile)
+	if err != nil {
+		return "", fmt.Errorf("password_file: %w", err)
+	}
+	return password, nil
+}
+
+// inPlaceOf returns client settings that have these credentials and no others.
+func (c *Credentials) inPlaceOf(settings confighttp.ClientConfig) confighttp.ClientConfig {
+	if settings.Auth = configoptional.None[configauth.Config](); c.Authenticator != (component.ID{}) {
+		settings.Auth = configoptional.Some(configauth.Config{AuthenticatorID: c.Authenticator})
+	}
+	// A cluster may ask every client for a certificate, also one that logs in by password.
+	if c.CertFile != "" {
+		settings.TLS.CertFile, settings.TLS.KeyFile, settings.TLS.CertPem, settings.TLS.KeyPem = c.CertFile, c.KeyFile, "", ""
+	}
+	return settings
+}
+
+func (e *storeExtension) connect(ctx context.Context, host component.Host, nodes []opensearch.Node,
+	settings confighttp.ClientConfig, as *Credentials,
+) (opensearch.Connection, error) {
+	client, err := settings.ToClient(ctx, host.GetExtensions(), e.telemetry)
+	if err != nil {
+		return opensearch.Connection{}, err
+	}
+	e.releases = append(e.releases, func() error {
+		client.CloseIdleConnections()
+		return nil
+	})
+	return opensearch.Connection{Nodes: nodes, Client: client, Username: as.Username, Password: as.password}, nil
+}

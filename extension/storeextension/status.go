@@ -1,0 +1,67 @@
+package storeextension
+
+import (
+	"context"
+	"time"
+
+	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/otel/metric"
+
+	"github.com/auditcol/auditcol/extension/storeextension/internal/metadata"
+	"github.com/auditcol/auditcol/internal/health"
+	"github.com/auditcol/auditcol/internal/retry"
+)
+
+const (
+	probePause = 2 * time.Second
+	// shownFaults bounds the answer of a health check when every index has the same fault.
+	shownFaults = 10
+)
+
+// probe keeps health true while no events come, and has the template in place before the first.
+func (e *storeExtension) probe(ctx context.Context) {
+	for running := true; running; running = retry.Sleep(ctx, probePause) {
+		if _, err := e.storage.Trail.Latest(ctx); err == nil && e.storage.Cluster != nil {
+			_ = e.storage.Cluster.InstallTemplate(ctx) // The first write tries too, and reports it.
+		}
+	}
+}
+
+// report gives the state of the store and of retention to health checks and metrics.
+func (e *storeExtension) report(host component.Host) error {
+	trail, keeper := e.storage.Trail, e.storage.Keeper
+	health.Watch(host, func() (problems []health.Problem) {
+		if err := trail.Fault(); err != nil {
+			return []health.Problem{{Part: health.Store, Detail: err.Error()}} // Retention fails for the same cause.
+		}
+		faults := keeper.Faults()
+		for _, fault := range faults[:min(len(faults), shownFaults)] {
+			problems = append(problems, health.Problem{Part: health.Retention, Detail: fault.Error()})
+		}
+		return problems
+	})
+
+	metrics, err := metadata.NewTelemetryBuilder(e.telemetry)
+	if err != nil {
+		return err
+	}
+	e.releases = append(e.releases, func() error {
+		metrics.Shutdown()
+		return nil
+	})
+	err = metrics.RegisterAuditRetentionFaultsCallback(func(_ context.Context, observer metric.Int64Observer) error {
+		observer.Observe(int64(len(keeper.Faults())))
+		return nil
+	})
+	if err != nil {
+		return err
+	}
+	return metrics.RegisterAuditStoreUpCallback(func(_ context.Context, observer metric.Int64Observer) error {
+		var up int64
+		if trail.Fault() == nil {
+			up = 1
+		}
+		observer.Observe(up)
+		return nil
+	})
+}

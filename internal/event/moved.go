@@ -1,0 +1,37 @@
+package event
+
+import (
+	"slices"
+
+	"github.com/auditcol/auditcol/internal/tree"
+)
+
+// Moved returns the document as it is in another partition: with that class, and with the flags
+// that say why it is there in the place of those that it had.
+func (s Stored) Moved(arena *tree.Arena, class string, placed Flags) []byte {
+	outdated := slices.Collect((ClockSkew | Backfill).Names())
+	mark := arena.Open()
+	if flags := s.At(FlagList.Stored); flags != nil {
+		for _, flag := range flags.Kids {
+			if !slices.Contains(outdated, flag.Text) {
+				arena.Add("", flag)
+			}
+		}
+	}
+	for flag := range placed.Names() {
+		arena.Add("", arena.String(flag))
+	}
+	flags := arena.Array(mark)
+
+	mark = arena.Open()
+	for _, member := range s.root.Kids {
+		if member.Key != FlagList.Stored && member.Key != StoredRetention {
+			arena.Add(member.Key, member)
+		}
+	}
+	if len(flags.Kids) > 0 {
+		arena.Add(FlagList.Stored, flags)
+	}
+	arena.Add(StoredRetention, arena.String(class))
+	return tree.Append(nil, arena.Object(mark))
+}

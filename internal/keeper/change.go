@@ -1,0 +1,164 @@
+package keeper
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/retry"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+// settle is how long after a change every replica follows it, and queries and ISM show what was done before it.
+const settle = trail.PolicyLife + 500*time.Millisecond
+
+// Proposal asks for a change of the policy.
+type Proposal struct {
+	// Version is the one that the settings were made from.
+	Version  int
+	Settings retention.Settings
+	// Confirm is the token of the Impact, if the change has one.
+	Confirm string
+	By      trail.Actor
+}
+
+// Impact is the answer to a change that keeps something for less long, and was not confirmed.
+type Impact struct {
+	ShortenedClasses []string `json:"shortenedClasses"`
+	LiftedHolds      []string `json:"liftedHolds"`
+	// DeletedNow are the parts that the change makes due, and DeletedSooner those whose time it brings forward.
+	DeletedNow    []Fate `json:"deletedNow"`
+	DeletedSooner []Fate `json:"deletedSooner"`
+	// Token confirms these settings, for as long as the same parts would be deleted now.
+	Token string `json:"confirm"`
+}
+
+func (*Impact) Error() string { return "the change needs a confirmation" }
+
+// PendingError says that a change is saved, but that the store may still delete by an earlier version.
+type PendingError struct {
+	Version int
+	Err     error
+}
+
+func (e *PendingError) Error() string {
+	return fmt.Sprintf("version %d is saved, but not yet in force: %s", e.Version, e.Err)
+}
+
+// Change returns the new policy once it is in force: every replica follows it, and nothing that it
+// keeps will be deleted. Its errors are store.ErrOutdated, a *retention.Mistake, an *Impact, a
+// *PendingError, and the store's own.
+func (k *Keeper) Change(ctx context.Context, proposal Proposal) (*trail.Change, error) {
+	latest, err := k.trail.Latest(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if latest.Policy.Version != proposal.Version {
+		return nil, store.ErrOutdated
+	}
+	policy, err := latest.Policy.Revise(proposal.Settings)
+	if err != nil {
+		return nil, err
+	}
+	if !reflect.DeepEqual(policy.Settings, latest.Policy.Settings) {
+		next := &trail.Change{Policy: policy, Before: latest.Policy.Settings, At: time.Now(), By: proposal.By}
+		if err := k.save(ctx, latest, next, proposal.Confirm); err != nil {
+			return nil, err
+		}
+		latest = next
+	}
+	defer k.wake()
+	if err := k.enforce(ctx, latest); err != nil {
+		return nil, &PendingError{Version: latest.Policy.Version, Err: err}
+	}
+	return latest, nil
+}
+
+func (k *Keeper) save(ctx context.Context, latest, next *trail.Change, confirm string) error {
+	impact, err := k.impact(ctx, latest, next)
+	if err != nil {
+		return err
+	}
+	if impact != nil && impact.Token != confirm {
+		return impact
+	}
+	// Only the latest change is caught up with, so this is the last chance of the one before.
+	if err := k.recordChange(ctx, latest); err != nil {
+		return err
+	}
+	return k.custodian.SaveRevision(ctx, next.Revision())
+}
+
+func (k *Keeper) enforce(ctx context.Context, change *trail.Change) error {
+	if !retry.Sleep(ctx, settle) {
+		return ctx.Err()
+	}
+	_, faults := k.schedule(ctx, time.Now())
+	faults = slices.DeleteFunc(faults, func(fault error) bool { return errors.As(fault, new(store.LateError)) })
+	return errors.Join(append(faults, k.recordChange(ctx, change))...)
+}
+
+// impact returns nil if a change keeps everything at least as long. It runs no query then, so that
+// a hold can be placed while a shard is down.
+func (k *Keeper) impact(ctx context.Context, latest, next *trail.Change) (*Impact, error) {
+	parts, err := k.custodian.Parts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	classes, holds := next.Policy.Weakens(latest.Policy)
+	for _, part := range parts {
+		name := part.Partition.Class
+		_, was := latest.Policy.Class(name)
+		if _, is := next.Policy.Class(name); was && !is {
+			return nil, &retention.Mistake{Member: "classes." + name, Fault: "cannot be removed while it has events"}
+		}
+		if _, ever := next.Policy.Due(part.Partition); ever && !was && !slices.Contains(classes, name) {
+			classes = append(classes, name) // As a class that was not known, it was kept for ever.
+		}
+	}
+	if len(classes)+len(holds) == 0 {
+		return nil, nil
+	}
+
+	before, err := k.fates(ctx, latest, parts)
+	if err != nil {
+		return nil, err
+	}
+	after, err := k.fates(ctx, next, parts)
+	if err != nil {
+		return nil, err
+	}
+	var affected []Fate
+	for i, fate := range after {
+		if fate.goesBefore(before[i]) {
+			affected = append(affected, fate)
+		}
+	}
+	if err := k.count(ctx, affected); err != nil {
+		return nil, err
+	}
+
+	impact := &Impact{
+		ShortenedClasses: append([]string{}, classes...), LiftedHolds: append([]string{}, holds...), DeletedNow: []Fate{}, DeletedSooner: []Fate{},
+	}
+	confirmed := []any{next.Policy.Version, next.Policy.Settings}
+	for _, fate := range affected {
+		if fate.Due.After(next.At) {
+			impact.DeletedSooner = append(impact.DeletedSooner, fate)
+		} else {
+			impact.DeletedNow, confirmed = append(impact.DeletedNow, fate), append(confirmed, fate.Name)
+		}
+	}
+	text, err := json.Marshal(confirmed)
+	sum := sha256.Sum256(text)
+	impact.Token = hex.EncodeToString(sum[:8])
+	return impact, err
+}

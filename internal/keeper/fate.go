@@ -1,0 +1,107 @@
+package keeper
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+// Fate is what a policy has in store for a part.
+type Fate struct {
+	Name  string `json:"name"`
+	Class string `json:"class"`
+	// Events is nil if they were not counted.
+	Events *int64 `json:"events"`
+	// Due is nil if it never is.
+	Due *time.Time `json:"due"`
+	// HeldBy names the holds that keep it past that.
+	HeldBy []string `json:"heldBy"`
+
+	part store.Part
+}
+
+func (f Fate) isHeld() bool { return len(f.HeldBy) > 0 }
+
+// goesBefore reports whether the part is deleted sooner than by the other fate.
+func (f Fate) goesBefore(other Fate) bool {
+	return f.Due != nil && !f.isHeld() && (other.Due == nil || other.isHeld() || f.Due.Before(*other.Due))
+}
+
+func (k *Keeper) survey(ctx context.Context) (*trail.Change, []store.Part, error) {
+	latest, err := k.trail.Latest(ctx)
+	if err != nil {
+		return nil, nil, err
+	}
+	parts, err := k.custodian.Parts(ctx)
+	return latest, parts, err
+}
+
+// fates asks the store which parts each hold covers, since a name does not tell: backfill is in
+// the part of its arrival. A part that cannot be asked is covered by all. Beside an error,
+// only the holds are missing.
+func (k *Keeper) fates(ctx context.Context, under *trail.Change, parts []store.Part) ([]Fate, error) {
+	fates := make([]Fate, len(parts))
+	for i, part := range parts {
+		fates[i] = Fate{Name: part.Name, Class: part.Partition.Class, HeldBy: []string{}, part: part}
+		if due, ever := under.Policy.Due(part.Partition); ever {
+			fates[i].Due = &due
+		}
+	}
+	for _, hold := range under.Policy.Holds {
+		selection := store.Selection{Tenant: hold.Tenant}
+		selection.From, selection.To = hold.Range()
+		counts, err := k.custodian.Count(ctx, parts, selection)
+		if err != nil {
+			return fates, fmt.Errorf("finding what the holds cover: %w", err)
+		}
+		for i, part := range parts {
+			if part.Closed || counts[part.Name] > 0 {
+				fates[i].HeldBy = append(fates[i].HeldBy, hold.Name)
+			}
+		}
+	}
+	return fates, nil
+}
+
+// count sets Events, and puts first what is due first.
+func (k *Keeper) count(ctx context.Context, fates []Fate) error {
+	parts := make([]store.Part, len(fates))
+	for i, fate := range fates {
+		parts[i] = fate.part
+	}
+	counts, err := k.custodian.Count(ctx, parts, store.Selection{})
+	for i := range fates {
+		if err == nil && !parts[i].Closed {
+			fates[i].Events = new(counts[fates[i].Name])
+		}
+	}
+	never := time.Unix(1<<40, 0)
+	slices.SortStableFunc(fates, func(x, y Fate) int {
+		return dueOr(x.Due, never).Compare(dueOr(y.Due, never))
+	})
+	return err
+}
+
+func dueOr(when *time.Time, fallback time.Time) time.Time {
+	if when == nil {
+		return fallback
+	}
+	return *when
+}
+
+// Outlook returns the fate of every part under a policy.
+func (k *Keeper) Outlook(ctx context.Context, under *trail.Change) ([]Fate, error) {
+	parts, err := k.custodian.Parts(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fates, err := k.fates(ctx, under, parts)
+	if err != nil {
+		return nil, err
+	}
+	return fates, k.count(ctx, fates)
+}

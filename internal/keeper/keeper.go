@@ -1,0 +1,104 @@
+// Package keeper applies the retention policy to a store, and changes that policy. Whenever it is
+// unsure, it keeps the data.
+package keeper
+
+import (
+	"context"
+	"errors"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/retry"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+const (
+	throughISM        = "Retention is in force through ISM: the cluster deletes each index when it is due"
+	throughReconciler = "Retention is in force through the reconciler: this collector deletes what is due"
+
+	longestPause = 30 * time.Second
+)
+
+// Keeper is safe for concurrent use.
+type Keeper struct {
+	trail     *trail.Trail
+	custodian store.Custodian
+	logger    *zap.Logger
+
+	changed chan struct{}
+	faults  atomic.Pointer[[]error]
+	// recorded is the last version whose change is known to be in the trail.
+	recorded atomic.Int64
+
+	// applying is held by Apply, and guards the rest.
+	applying   sync.Mutex
+	announced  string
+	unrecorded []trail.Action
+}
+
+// New returns the keeper of a trail. custodian is the same store, with the right to delete.
+func New(of *trail.Trail, custodian store.Custodian, logger *zap.Logger) *Keeper {
+	return &Keeper{trail: of, custodian: custodian, logger: logger, changed: make(chan struct{}, 1)}
+}
+
+// Run applies retention now, after each interval, after a change and to each new part, until ctx is done.
+func (k *Keeper) Run(ctx context.Context, interval time.Duration) {
+	pacer := retry.Pacer{
+		Logger: k.logger, LongestPause: min(interval, longestPause),
+		Failing:   "Retention could not be applied in full; data is kept, and it is tried again",
+		Recovered: "Retention is applied again",
+	}
+	for ctx.Err() == nil {
+		faults := k.Apply(ctx, time.Now())
+		k.faults.Store(&faults)
+		pause := interval
+		if len(faults) == 0 {
+			pacer.Succeeded()
+		} else if ctx.Err() == nil {
+			pause = pacer.Note(errors.Join(faults...))
+		}
+		select {
+		case <-time.After(pause):
+		case <-k.changed:
+		case <-k.custodian.NewParts():
+		case <-ctx.Done():
+		}
+	}
+}
+
+// Faults returns what went wrong when Run last applied retention.
+func (k *Keeper) Faults() []error {
+	if faults := k.faults.Load(); faults != nil {
+		return *faults
+	}
+	return nil
+}
+
+// Apply applies retention once, as of now, and returns every fault that it met.
+func (k *Keeper) Apply(ctx context.Context, now time.Time) []error {
+	k.applying.Lock()
+	defer k.applying.Unlock()
+	scheduled, faults := k.schedule(ctx, now)
+	switch {
+	case scheduled:
+		k.announce(throughISM)
+	case len(faults) == 0:
+		k.announce(throughReconciler)
+		faults = k.deleteDue(ctx, now)
+	}
+	if err := k.catchUp(ctx); err != nil && len(faults) == 0 {
+		faults = append(faults, err)
+	}
+	return faults
+}
+
+func (k *Keeper) announce(way string) {
+	if k.announced != way {
+		k.announced = way
+		k.logger.Info(way)
+	}
+}

@@ -1,0 +1,44 @@
+// Package storage is how components reach the store that an extension has opened.
+package storage
+
+import (
+	"fmt"
+
+	"go.opentelemetry.io/collector/component"
+
+	"github.com/auditcol/auditcol/internal/keeper"
+	"github.com/auditcol/auditcol/internal/store"
+	"github.com/auditcol/auditcol/internal/store/opensearch"
+	"github.com/auditcol/auditcol/internal/trail"
+)
+
+// Storage is the sides of one store.
+type Storage struct {
+	Trail  *trail.Trail
+	Reader store.Reader
+	Keeper *keeper.Keeper
+	// Cluster is nil unless the store is OpenSearch. It is for setting that up and examining it.
+	Cluster *opensearch.Store
+}
+
+// Provider is the extension through which components share a store.
+type Provider interface {
+	// Storage returns the store, once the extension has started.
+	Storage() Storage
+}
+
+// Find returns the storage of the extension that a config names.
+func Find(host component.Host, id component.ID) (Storage, error) {
+	provider, ok := host.GetExtensions()[id].(Provider)
+	if !ok {
+		return Storage{}, fmt.Errorf("store: %q is not an audit_store extension that is listed in service::extensions", id)
+	}
+	return provider.Storage(), nil
+}
+
+// CommandHost is the host of a store that a command has opened, beside any collector. Such a store
+// does nothing by itself.
+type CommandHost interface {
+	component.Host
+	IsCommand()
+}

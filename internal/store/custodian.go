@@ -1,0 +1,64 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/retention"
+)
+
+// ErrOutdated says that the retention policy has a newer revision than the caller knew of.
+var ErrOutdated = errors.New("the retention policy was changed meanwhile")
+
+// Revision is one version of the retention policy, in JSON. Versions count from 1, and all are kept.
+type Revision struct {
+	Version int
+	Body    []byte
+}
+
+// Part is what a store deletes as a whole: an index, or a partition of the SQLite file.
+type Part struct {
+	Name string
+	// Partition is zero if the name gives none.
+	Partition retention.Partition
+	Created   time.Time
+	// Closed parts cannot be queried.
+	Closed bool
+}
+
+// Selection is the events of a tenant in a time range. What is zero sets no bound.
+type Selection struct {
+	Tenant   string
+	From, To time.Time
+}
+
+// LateError is a fault through which data is kept for too long, never for too short.
+type LateError struct{ Err error }
+
+func (e LateError) Error() string { return e.Err.Error() }
+func (e LateError) Unwrap() error { return e.Err }
+
+// Custodian is the side of a store that can delete. It decides nothing.
+type Custodian interface {
+	// SaveRevision returns ErrOutdated if there is another revision of that version.
+	SaveRevision(ctx context.Context, revision Revision) error
+	// Parts returns every part, by name.
+	Parts(ctx context.Context) ([]Part, error)
+	// Count returns by name how many of the selected events the parts have that are not closed.
+	// In doubt it counts too many.
+	Count(ctx context.Context, parts []Part, selection Selection) (map[string]int64, error)
+	// Scheduler returns what makes the store delete by itself, or nil if that is left to Delete.
+	Scheduler(ctx context.Context) (Scheduler, error)
+	// Now returns the time by the store's own clock.
+	Now(ctx context.Context) (time.Time, error)
+	// Delete deletes a part, and reports whether it was there. It returns ErrOutdated instead if
+	// the policy has a revision after the given version.
+	Delete(ctx context.Context, part Part, version int) (bool, error)
+	// NewParts has a value when this process has made a part.
+	NewParts() <-chan struct{}
+}
+
+// Scheduler has each part deleted at its due time, and kept if that is zero. It leaves a part that
+// due does not name to whoever made it, and returns every fault that it met.
+type Scheduler func(ctx context.Context, parts []Part, due map[string]time.Time) []error

@@ -1,0 +1,97 @@
+package opensearch
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+
+	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/store"
+)
+
+// namesAtOnce keeps a request's line under the 4 KiB that OpenSearch reads.
+const namesAtOnce = 20
+
+// NewParts implements store.Custodian.
+func (s *Store) NewParts() <-chan struct{} { return s.created }
+
+// Parts implements store.Custodian.
+func (s *Store) Parts(ctx context.Context) ([]store.Part, error) {
+	indexes, err := s.listIndexes(ctx, s.custodian)
+	parts := make([]store.Part, len(indexes))
+	for i, index := range indexes {
+		parts[i] = store.Part{Name: index.name, Partition: index.partition, Created: index.created, Closed: index.closed}
+	}
+	return parts, err
+}
+
+// Count implements store.Custodian.
+func (s *Store) Count(ctx context.Context, parts []store.Part, selection store.Selection) (map[string]int64, error) {
+	filters := []object{queryOf(store.Query{From: selection.From, To: selection.To})}
+	if selection.Tenant != "" {
+		// Unlike "term", this also finds the tenant in an index that lacks our mapping.
+		filters = append(filters, object{"match": object{event.Fields[event.Tenant].Stored: object{
+			"query": selection.Tenant, "operator": "and", "zero_terms_query": "all",
+		}}})
+	}
+	var names []string
+	for _, part := range parts {
+		if !part.Closed {
+			names = append(names, part.Name)
+		}
+	}
+	counts := map[string]int64{}
+	for some := range slices.Chunk(names, namesAtOnce) {
+		reply, err := s.askOf(ctx, s.custodian, "counting events by index", some, object{
+			"size": 0, "track_total_hits": false, "query": object{"bool": object{"filter": filters}},
+			"aggs": object{"counts": object{"terms": object{"field": "_index", "size": len(some)}}},
+		})
+		if err != nil {
+			return nil, err
+		}
+		for _, bucket := range reply.Aggregations.Counts.Buckets {
+			var name string
+			if json.Unmarshal(bucket.Key, &name) != nil {
+				return nil, errBadReply
+			}
+			counts[name] = bucket.Events
+		}
+	}
+	return counts, nil
+}
+
+// Delete implements store.Custodian.
+func (s *Store) Delete(ctx context.Context, part store.Part, version int) (bool, error) {
+	latest, err := s.LatestRevision(ctx)
+	if err != nil {
+		return false, err
+	}
+	if latest.Version != version {
+		return false, store.ErrOutdated
+	}
+	_, err = s.custodian.fetch(ctx, "deleting index "+part.Name, opensearchapi.IndicesDeleteRequest{Index: []string{part.Name}})
+	if isFault(err, http.StatusNotFound) { // Another replica was first.
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// Now implements store.Custodian.
+func (s *Store) Now(ctx context.Context) (time.Time, error) {
+	var reply []struct{ Epoch string }
+	err := s.custodian.call(ctx, "reading the cluster's clock", opensearchapi.CatHealthRequest{Format: "json", H: []string{"epoch"}}, &reply)
+	if err != nil {
+		return time.Time{}, err
+	}
+	if len(reply) == 1 {
+		if seconds, err := strconv.ParseInt(reply[0].Epoch, 10, 64); err == nil {
+			return time.Unix(seconds, 0), nil
+		}
+	}
+	return time.Time{}, errBadReply
+}

@@ -1,0 +1,61 @@
+package opensearch
+
+// Role is a role of the security plugin.
+type Role struct {
+	Name        string
+	Description string
+	// Cluster, Events and Policy are the permissions on the cluster, on the event indexes, and on the
+	// index of the retention policy.
+	Cluster, Events, Policy []string
+}
+
+// Roles returns the least that each job needs. They are meant to be combined.
+func (s *Store) Roles() []Role {
+	readPolicy := []string{"indices:data/read/mget*"}
+	return []Role{
+		{
+			Name: s.prefix + "_writer", Description: "Stores events. It can delete nothing, and cannot change retention.",
+			Cluster: []string{"indices:data/write/bulk", "indices:data/read/mget"},
+			Events: []string{
+				"indices:admin/create", "indices:data/write/bulk*", "indices:data/write/index",
+				// To find earlier copies.
+				"indices:monitor/settings/get", "indices:admin/mappings/get", "indices:data/read/mget*", "indices:data/read/search",
+				// To shut a full index.
+				"indices:monitor/stats", "indices:admin/block/add*", "indices:admin/refresh*",
+			},
+			Policy: readPolicy,
+		},
+		{
+			Name: s.prefix + "_reader", Description: "Queries events. It can write nothing.",
+			Cluster: []string{"indices:data/read/mget"},
+			Events:  []string{"indices:data/read/search*", "indices:data/read/point_in_time/*", "indices:monitor/settings/get"},
+			Policy:  readPolicy,
+		},
+		{
+			Name: s.prefix + "_custodian", Description: "Sets up, changes the retention policy, and deletes indexes. It can store no event.",
+			Cluster: []string{
+				"indices:admin/index_template/put", "indices:admin/index_template/get", "indices:data/write/bulk", "indices:data/read/mget",
+				"cluster:admin/opendistro/ism/policy/write", "cluster:admin/opendistro/ism/policy/get",
+				"cluster:admin/opendistro/ism/managedindex/add", "cluster:admin/opendistro/ism/managedindex/remove",
+				"cluster:admin/opendistro/ism/managedindex/explain",
+				// For the cluster's clock, and for `auditcol doctor`.
+				"cluster:monitor/health", "cluster:monitor/state", "cluster:monitor/nodes/stats",
+			},
+			Events: []string{
+				"indices:admin/delete", "indices:admin/opensearch/ism/managedindex",
+				"indices:monitor/settings/get", "indices:admin/mappings/get", "indices:data/read/search",
+			},
+			Policy: []string{"indices:admin/create", "indices:data/write/bulk*", "indices:data/write/index", "indices:data/read/mget*"},
+		},
+	}
+}
+
+func (s *Store) roleBody(role Role) object {
+	return object{
+		"description": role.Description, "cluster_permissions": role.Cluster,
+		"index_permissions": []object{
+			{"index_patterns": []string{s.pattern()}, "allowed_actions": role.Events},
+			{"index_patterns": []string{s.revisionsName()}, "allowed_actions": role.Policy},
+		},
+	}
+}
