@@ -13,23 +13,43 @@ import (
 	"path/filepath"
 )
 
-// fetch returns the path of a release's archive in the user's cache, with its checksum verified.
-func fetch(ctx context.Context, r release, progress io.Writer) (string, error) {
+// artifact is a zip archive that Maven can download.
+type artifact struct{ group, name, version, sha256 string }
+
+func (r release) server() artifact {
+	return artifact{"org.opensearch.distribution.integ-test-zip", "opensearch", r.version, r.sha256}
+}
+
+// install unpacks the archive into dir.
+func (a artifact) install(ctx context.Context, dir string, progress io.Writer) error {
+	archive, err := a.fetch(ctx, progress)
+	if err != nil {
+		return err
+	}
+	files, err := zip.OpenReader(archive)
+	if err != nil {
+		return err
+	}
+	return errors.Join(os.CopyFS(dir, files), files.Close())
+}
+
+// fetch returns the path of the archive in the user's cache, with its checksum verified.
+func (a artifact) fetch(ctx context.Context, progress io.Writer) (string, error) {
 	cache, err := os.UserCacheDir()
 	if err != nil {
 		return "", err
 	}
 	cache = filepath.Join(cache, "auditcol")
-	name := "opensearch-" + r.version + ".zip"
+	name := a.name + "-" + a.version + ".zip"
 	archive := filepath.Join(cache, name)
-	if verify(archive, r.sha256) == nil {
+	if verify(archive, a.sha256) == nil {
 		return archive, nil
 	}
 	if _, err := exec.LookPath("mvn"); err != nil {
 		return "", fmt.Errorf("%w; mvn, which downloads it, was not found", ErrNoRuntime)
 	}
 
-	fmt.Fprintf(progress, "Downloading OpenSearch %s to %s\n", r.version, cache)
+	fmt.Fprintf(progress, "Downloading %s to %s\n", name, cache)
 	if err := os.MkdirAll(cache, 0o700); err != nil {
 		return "", err
 	}
@@ -39,12 +59,12 @@ func fetch(ctx context.Context, r release, progress io.Writer) (string, error) {
 	}
 	defer os.RemoveAll(partial)
 	maven := exec.CommandContext(ctx, "mvn", "--batch-mode", "--quiet", "dependency:copy", "-DoutputDirectory="+partial,
-		"-Dartifact=org.opensearch.distribution.integ-test-zip:opensearch:"+r.version+":zip")
+		"-Dartifact="+a.group+":"+a.name+":"+a.version+":zip")
 	maven.Dir = partial
 	if output, err := maven.CombinedOutput(); err != nil {
-		return "", fmt.Errorf("downloading OpenSearch %s: %w\n%s", r.version, err, output)
+		return "", fmt.Errorf("downloading %s: %w\n%s", name, err, output)
 	}
-	if err := verify(filepath.Join(partial, name), r.sha256); err != nil {
+	if err := verify(filepath.Join(partial, name), a.sha256); err != nil {
 		return "", err
 	}
 	return archive, os.Rename(filepath.Join(partial, name), archive)
@@ -64,14 +84,4 @@ func verify(path, want string) error {
 		return fmt.Errorf("%s has the SHA-256 %s, not %s; it is not run", filepath.Base(path), got, want)
 	}
 	return nil
-}
-
-// unpack unpacks an archive into dir, and returns the server's home.
-func unpack(archive string, r release, dir string) (string, error) {
-	files, err := zip.OpenReader(archive)
-	if err != nil {
-		return "", err
-	}
-	home := filepath.Join(dir, "opensearch-"+r.version)
-	return home, errors.Join(os.CopyFS(dir, files), files.Close())
 }

@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os/exec"
-	"slices"
 	"time"
 )
 
@@ -17,9 +16,9 @@ func hasDocker(ctx context.Context) bool {
 // dockerCommand runs the official image in the foreground, so that a signal reaches the node.
 func dockerCommand(r release, port int) *exec.Cmd {
 	args := []string{"run", "--rm", "--publish", fmt.Sprintf("127.0.0.1:%d:9200", port)}
-	for _, variable := range slices.Concat(nodeSettings, []string{
-		"OPENSEARCH_JAVA_OPTS=" + heap, "DISABLE_SECURITY_PLUGIN=true", "DISABLE_INSTALL_DEMO_CONFIG=true",
-	}) {
+	for _, variable := range []string{
+		alone, anyDisk, "OPENSEARCH_JAVA_OPTS=" + loneJVM, "DISABLE_SECURITY_PLUGIN=true", "DISABLE_INSTALL_DEMO_CONFIG=true",
+	} {
 		args = append(args, "--env", variable)
 	}
 	return exec.Command("docker", append(args, "opensearchproject/opensearch:"+r.version)...)

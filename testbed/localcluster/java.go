@@ -3,7 +3,6 @@ package localcluster
 import (
 	"context"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"os/exec"
@@ -12,44 +11,89 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"syscall"
 
 	"github.com/auditcol/auditcol/testbed/process"
 )
 
-// javaCommand unpacks the first of the releases that this machine's Java can run.
-func (c *Cluster) javaCommand(ctx context.Context, wanted []release, port int, progress io.Writer) (*exec.Cmd, error) {
-	for _, r := range wanted {
-		javaHome := findJava(r.java)
-		if javaHome == "" {
-			continue
-		}
-		archive, err := fetch(ctx, r, progress)
-		if err != nil {
-			return nil, err
-		}
-		home, err := unpack(archive, r, c.dir)
-		if err != nil {
-			return nil, err
-		}
-		transportPort, err := process.FreePort(0)
-		if err != nil {
-			return nil, err
-		}
-		cmd := exec.Command(filepath.Join(home, "bin", "opensearch"))
-		for _, setting := range slices.Concat(nodeSettings, []string{
-			"network.host=127.0.0.1", fmt.Sprint("http.port=", port), fmt.Sprint("transport.port=", transportPort),
-		}) {
-			cmd.Args = append(cmd.Args, "-E"+setting)
-		}
-		cmd.Dir, c.Version = home, r.version
-		cmd.Env = []string{
-			"PATH=" + os.Getenv("PATH"), "OPENSEARCH_TMPDIR=" + c.dir, "OPENSEARCH_JAVA_HOME=" + javaHome, "OPENSEARCH_JAVA_OPTS=" + heap,
-		}
-		return cmd, leaveRoot(cmd, c.dir)
+const (
+	loneJVM = "-Xms1g -Xmx1g"
+	// sharedJVM is for nodes that share a machine and a home: the optimizing compiler would take
+	// most of the cores at each start, and all would write one log of garbage collection.
+	sharedJVM = "-Xms768m -Xmx768m -XX:-AlwaysPreTouch -XX:TieredStopAtLevel=1 -Xlog:disable"
+)
+
+// prepareJava unpacks the first of the releases that this machine's Java can run, and sets the nodes' commands.
+func (c *Cluster) prepareJava(ctx context.Context, wanted []release, options Options) error {
+	at := slices.IndexFunc(wanted, func(r release) bool { return findJava(r.java) != "" })
+	if at < 0 {
+		oldest := wanted[len(wanted)-1]
+		return fmt.Errorf("%w; for OpenSearch %s, no Java %d or newer was found", ErrNoRuntime, oldest.version, oldest.java)
 	}
-	oldest := wanted[len(wanted)-1]
-	return nil, fmt.Errorf("%w; for OpenSearch %s, no Java %d or newer was found", ErrNoRuntime, oldest.version, oldest.java)
+	r := wanted[at]
+	c.Version = r.version
+	if err := r.server().install(ctx, c.dir, options.Progress); err != nil {
+		return err
+	}
+	home := filepath.Join(c.dir, "opensearch-"+r.version)
+	settings, jvm, err := c.discovery()
+	if err != nil {
+		return err
+	}
+	if options.Secure {
+		more, err := c.secure(ctx, home, options.Progress)
+		if err != nil {
+			return err
+		}
+		settings = append(settings, more...)
+	}
+	for _, n := range c.nodes {
+		// A node writes a keystore into its config folder as it starts, so each has its own.
+		if err := os.CopyFS(filepath.Join(n.dir, "config"), os.DirFS(filepath.Join(home, "config"))); err != nil {
+			return err
+		}
+	}
+	owner, err := leaveRoot(c.dir)
+	javaHome := findJava(r.java)
+	for _, n := range c.nodes {
+		n.command = func() *exec.Cmd {
+			cmd := exec.Command(filepath.Join(home, "bin", "opensearch"))
+			for _, setting := range slices.Concat(settings, []string{
+				anyDisk, "network.host=127.0.0.1", fmt.Sprint("http.port=", n.port), fmt.Sprint("transport.port=", n.transportPort),
+				"node.name=" + n.name, "path.data=" + filepath.Join(n.dir, "data"), "path.logs=" + filepath.Join(n.dir, "logs"),
+			}) {
+				cmd.Args = append(cmd.Args, "-E"+setting)
+			}
+			cmd.Dir, cmd.SysProcAttr = home, &syscall.SysProcAttr{Credential: owner}
+			cmd.Env = []string{
+				"PATH=" + os.Getenv("PATH"), "OPENSEARCH_TMPDIR=" + n.dir, "OPENSEARCH_PATH_CONF=" + filepath.Join(n.dir, "config"),
+				"OPENSEARCH_JAVA_HOME=" + javaHome, "OPENSEARCH_JAVA_OPTS=" + jvm,
+			}
+			return cmd
+		}
+	}
+	return err
+}
+
+// discovery gives the nodes their transport ports. It returns the settings by which they find
+// each other and no one else, and the options of their JVMs.
+func (c *Cluster) discovery() (settings []string, jvm string, err error) {
+	var names, addresses []string
+	for _, n := range c.nodes {
+		if n.transportPort, err = process.LastingPort(); err != nil {
+			return nil, "", err
+		}
+		names, addresses = append(names, n.name), append(addresses, fmt.Sprint("127.0.0.1:", n.transportPort))
+	}
+	if len(c.nodes) == 1 {
+		return []string{alone}, loneJVM, nil
+	}
+	return []string{
+		"cluster.name=" + filepath.Base(c.dir),
+		"discovery.seed_hosts=" + strings.Join(addresses, ","),
+		"cluster.initial_cluster_manager_nodes=" + strings.Join(names, ","),
+	}, sharedJVM, nil
 }
 
 var javaVersion = regexp.MustCompile(`(?m)^JAVA_VERSION="(\d+)`)
@@ -79,18 +123,18 @@ func findJava(least int) string {
 	return best
 }
 
-// leaveRoot has cmd run as nobody, since OpenSearch refuses to run as root.
-func leaveRoot(cmd *exec.Cmd, dir string) error {
+// leaveRoot gives dir to nobody and returns that user, since OpenSearch refuses to run as root.
+// For any other user it returns nil.
+func leaveRoot(dir string) (*syscall.Credential, error) {
 	if os.Geteuid() != 0 {
-		return nil
+		return nil, nil
 	}
 	nobody, err := user.Lookup("nobody")
 	if err != nil {
-		return err
+		return nil, err
 	}
 	uid, _ := strconv.Atoi(nobody.Uid)
 	gid, _ := strconv.Atoi(nobody.Gid)
-	cmd.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}}
 	// The deepest go first, so that nobody cannot alter the tree while root walks it.
 	var paths []string
 	err = filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
@@ -100,5 +144,5 @@ func leaveRoot(cmd *exec.Cmd, dir string) error {
 	for i := len(paths) - 1; i >= 0 && err == nil; i-- {
 		err = os.Lchown(paths[i], uid, gid)
 	}
-	return err
+	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, err
 }

@@ -1,5 +1,5 @@
-// Package localcluster runs one real OpenSearch node on the loopback address, for tests and demos.
-// Its data is deleted when it stops.
+// Package localcluster runs real OpenSearch nodes on the loopback address, for tests and demos.
+// Their data is deleted when they stop.
 package localcluster
 
 import (
@@ -7,9 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net/http"
+	"net/url"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"sync"
 	"time"
 
 	"github.com/auditcol/auditcol/testbed/process"
@@ -32,37 +35,57 @@ var releases = []release{
 }
 
 const (
-	heap = "-Xms1g -Xmx1g"
 	// startLimit leaves time for Docker to pull the image.
-	startLimit   = 10 * time.Minute
-	logTailBytes = 4000
+	startLimit = 10 * time.Minute
+
+	alone = "discovery.type=single-node"
+	// anyDisk lets a node run on a disk that is nearly full.
+	anyDisk = "cluster.routing.allocation.disk.threshold_enabled=false"
 )
 
-// nodeSettings let a node run alone, and on a disk that is nearly full.
-var nodeSettings = []string{"discovery.type=single-node", "cluster.routing.allocation.disk.threshold_enabled=false"}
-
-// Options choose the node.
+// Options choose the cluster. A secure one, or one of several nodes, never runs in Docker.
 type Options struct {
 	// Version is the release to run. With none, it is the newest that this machine can run.
 	Version string
-	// Port is used if it is free.
+	// Port is used for the first node if it is free.
 	Port int
-	// Progress is told of the slow steps.
+	// Nodes is the number of nodes. 0 means 1.
+	Nodes int
+	// Secure adds the security plugin: TLS, and users by password or by client certificate.
+	// It is to be had for one release only, which an empty Version then means.
+	Secure bool
+	// Progress, if set, is told of the slow steps.
 	Progress io.Writer
 }
 
-// Cluster is a running node.
+// Cluster is a running cluster.
 type Cluster struct {
+	// URL is the first of URLs, which has the address of each node.
 	URL     string
+	URLs    []string
 	Version string
+	// Client trusts the cluster's certificate, and sends no credentials.
+	Client *http.Client
+	// CAFile holds the authority of a secure cluster's certificates, as PEM.
+	CAFile string
+	// Admin may do anything in a secure cluster, also through the security REST API.
+	Admin *url.Userinfo
 
-	dir     string
-	process *process.Process
+	dir       string
+	nodes     []*node
+	inDocker  bool
+	authority *authority
+	exited    chan struct{}
+	exitOnce  sync.Once
 }
 
-// Start starts a node, in Docker if an engine runs, and returns once it takes requests.
+// Start starts a cluster, in Docker if an engine runs and the options allow it, and returns
+// once every node has joined and takes requests.
 func Start(ctx context.Context, options Options) (*Cluster, error) {
-	port, err := process.FreePort(options.Port)
+	if options.Progress == nil {
+		options.Progress = io.Discard
+	}
+	wanted, err := wantedReleases(options)
 	if err != nil {
 		return nil, err
 	}
@@ -70,14 +93,20 @@ func Start(ctx context.Context, options Options) (*Cluster, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &Cluster{URL: fmt.Sprintf("http://127.0.0.1:%d", port), dir: dir}
-	if err := c.start(ctx, options, port); err != nil {
+	c := &Cluster{Client: &http.Client{}, dir: dir, exited: make(chan struct{})}
+	if err := c.start(ctx, wanted, options); err != nil {
 		return nil, errors.Join(err, c.Stop())
 	}
 	return c, nil
 }
 
-func (c *Cluster) start(ctx context.Context, options Options, port int) error {
+func wantedReleases(options Options) ([]release, error) {
+	if options.Secure {
+		if options.Version != "" && options.Version != secureVersion {
+			return nil, fmt.Errorf("OpenSearch %s cannot be run here with the security plugin; %s can", options.Version, secureVersion)
+		}
+		options.Version = secureVersion
+	}
 	var wanted []release
 	for _, r := range releases {
 		if options.Version == "" || options.Version == r.version {
@@ -85,44 +114,75 @@ func (c *Cluster) start(ctx context.Context, options Options, port int) error {
 		}
 	}
 	if len(wanted) == 0 {
-		return fmt.Errorf("OpenSearch %s is not one of the releases that can be run here: %s and %s",
+		return nil, fmt.Errorf("OpenSearch %s is not one of the releases that can be run here: %s and %s",
 			options.Version, releases[0].version, releases[1].version)
 	}
-
-	var cmd *exec.Cmd
-	var err error
-	if hasDocker(ctx) {
-		c.Version, cmd = wanted[0].version, dockerCommand(wanted[0], port)
-	} else if cmd, err = c.javaCommand(ctx, wanted, port, options.Progress); err != nil {
-		return err
-	}
-
-	log, err := os.Create(filepath.Join(c.dir, "output.log"))
-	if err != nil {
-		return err
-	}
-	defer log.Close()
-	cmd.Stdout, cmd.Stderr = log, log
-	fmt.Fprintf(options.Progress, "Starting OpenSearch %s at %s\n", c.Version, c.URL)
-	if c.process, err = process.Start(cmd); err != nil {
-		return err
-	}
-	limited, cancel := context.WithTimeout(ctx, startLimit)
-	defer cancel()
-	if err = c.process.AwaitOK(limited, c.URL+"/_cluster/health?wait_for_status=yellow&timeout=1s"); err != nil && ctx.Err() == nil {
-		output, _ := os.ReadFile(log.Name())
-		return fmt.Errorf("%w\n%s", err, output[max(0, len(output)-logTailBytes):])
-	}
-	return err
+	return wanted, nil
 }
 
-// Exited is closed when the node has ended.
-func (c *Cluster) Exited() <-chan struct{} { return c.process.Exited() }
-
-// Stop stops the node and deletes its data.
-func (c *Cluster) Stop() error {
-	if c.process != nil {
-		_ = c.process.Stop() // A JVM reports the signal that stopped it as an error.
+func (c *Cluster) start(ctx context.Context, wanted []release, options Options) error {
+	if err := c.addNodes(options); err != nil {
+		return err
 	}
+	if c.inDocker = !options.Secure && len(c.nodes) == 1 && hasDocker(ctx); c.inDocker {
+		c.Version = wanted[0].version
+		c.nodes[0].command = func() *exec.Cmd { return dockerCommand(wanted[0], c.nodes[0].port) }
+	} else if err := c.prepareJava(ctx, wanted, options); err != nil {
+		return err
+	}
+
+	for _, n := range c.nodes {
+		fmt.Fprintf(options.Progress, "Starting OpenSearch %s at %s\n", c.Version, n.url.String())
+		if err := c.launch(n); err != nil {
+			return err
+		}
+	}
+	for _, n := range c.nodes {
+		if err := c.awaitJoined(ctx, n, len(c.nodes)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (c *Cluster) addNodes(options Options) error {
+	scheme := "http"
+	if options.Secure {
+		scheme = "https"
+	}
+	for i := range max(1, options.Nodes) {
+		port, err := process.LastingPort()
+		if err != nil {
+			return err
+		}
+		if i == 0 && options.Port != 0 {
+			if free, _ := process.FreePort(options.Port); free == options.Port {
+				port = free
+			}
+		}
+		n := &node{name: fmt.Sprint("node-", i), port: port, url: url.URL{Scheme: scheme, Host: fmt.Sprint("127.0.0.1:", port)}}
+		n.dir = filepath.Join(c.dir, n.name)
+		if err := os.Mkdir(n.dir, 0o700); err != nil {
+			return err
+		}
+		c.nodes, c.URLs = append(c.nodes, n), append(c.URLs, n.url.String())
+	}
+	c.URL = c.URLs[0]
+	return nil
+}
+
+// Exited is closed when a node has ended, other than by KillNode.
+func (c *Cluster) Exited() <-chan struct{} { return c.exited }
+
+// Stop stops the nodes and deletes their data.
+func (c *Cluster) Stop() error {
+	var stopping sync.WaitGroup
+	for _, n := range c.nodes {
+		if p := n.process.Load(); p != nil {
+			stopping.Go(func() { _ = p.Stop() }) // A JVM reports the signal that stopped it as an error.
+		}
+	}
+	stopping.Wait()
+	c.Client.CloseIdleConnections()
 	return os.RemoveAll(c.dir)
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"os/exec"
 	"path/filepath"
@@ -50,6 +49,7 @@ func (p *Process) Exited() <-chan struct{} { return p.exited }
 // Stop asks the process to end, kills it if it does not, and returns how it ended.
 func (p *Process) Stop() error {
 	_ = p.cmd.Process.Signal(syscall.SIGTERM) // It may have ended already.
+	_ = p.Resume()                            // A paused process would not see the signal.
 	select {
 	case <-p.exited:
 	case <-time.After(stopGrace):
@@ -64,15 +64,26 @@ func (p *Process) Kill() {
 	<-p.exited
 }
 
+// Pause freezes the process. Its ports still take connections, and answer nothing.
+func (p *Process) Pause() error { return p.cmd.Process.Signal(syscall.SIGSTOP) }
+
+// Resume ends a pause.
+func (p *Process) Resume() error { return p.cmd.Process.Signal(syscall.SIGCONT) }
+
 // AwaitOK waits until a GET of url answers 200. It fails if the process ends first.
 func (p *Process) AwaitOK(ctx context.Context, url string) error {
+	return p.AwaitOKWith(ctx, http.DefaultClient, url)
+}
+
+// AwaitOKWith is AwaitOK through the given client.
+func (p *Process) AwaitOKWith(ctx context.Context, client *http.Client, url string) error {
 	name := filepath.Base(p.cmd.Path)
 	for {
 		request, err := http.NewRequestWithContext(ctx, http.MethodGet, url, http.NoBody)
 		if err != nil {
 			return err
 		}
-		if reply, err := http.DefaultClient.Do(request); err == nil {
+		if reply, err := client.Do(request); err == nil {
 			if reply.Body.Close() == nil && reply.StatusCode == http.StatusOK {
 				return nil
 			}
@@ -85,16 +96,4 @@ func (p *Process) AwaitOK(ctx context.Context, url string) error {
 		case <-time.After(pollInterval):
 		}
 	}
-}
-
-// FreePort returns a port of the loopback address that is free now: want if that is, else any.
-func FreePort(want int) (int, error) {
-	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: want})
-	if err != nil && want != 0 {
-		return FreePort(0)
-	}
-	if err != nil {
-		return 0, err
-	}
-	return listener.Addr().(*net.TCPAddr).Port, listener.Close()
 }
