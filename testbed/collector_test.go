@@ -100,6 +100,11 @@ func (c *collector) launch() {
 func (c *collector) start() *collector {
 	c.t.Helper()
 	c.launch()
+	return c.awaitReady()
+}
+
+func (c *collector) awaitReady() *collector {
+	c.t.Helper()
 	ctx, cancel := context.WithTimeout(c.t.Context(), patience)
 	defer cancel()
 	require.NoError(c.t, c.process.AwaitOK(ctx, "http://"+c.env["AUDITCOL_HEALTH"]))

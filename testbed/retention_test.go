@@ -113,14 +113,18 @@ func (b *bed) policies() map[string]string {
 	return attached
 }
 
+// hurryISM has ISM run each minute, or leaves the test out.
+func (b *bed) hurryISM() {
+	b.t.Helper()
+	if !b.hasISM() {
+		leaveOut(b.t, "this OpenSearch has no ISM plugin; its calls are checked against recorded replies in internal/store/opensearch")
+	}
+	b.setCluster("plugins.index_state_management.job_interval", "1", "plugins.index_state_management.jitter", "0")
+}
+
 func TestISMDeletesAnIndexPastItsDueTimeAndNotOneShortOfIt(t *testing.T) {
 	b := newBed(t)
-	if !b.hasISM() {
-		leaveOut(t, "this OpenSearch has no ISM plugin; its calls are checked against recorded replies in internal/store/opensearch")
-	}
-	const interval = `{"transient":{"plugins.index_state_management.job_interval":%s,"plugins.index_state_management.jitter":%s}}`
-	b.must(http.MethodPut, "/_cluster/settings", fmt.Sprintf(interval, "1", "0"))
-	t.Cleanup(func() { b.must(http.MethodPut, "/_cluster/settings", fmt.Sprintf(interval, "null", "null")) })
+	b.hurryISM()
 
 	// A policy of the cluster's own would delete two of the indexes at once.
 	_, kept := b.agedIndexes()
