@@ -4,11 +4,16 @@ OPENSEARCH_VERSIONS ?= newest
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 FUZZTIME ?= 30s
+# The seed 0 picks one. The other builds are broken-dedup and broken-queue.
+CHAOS_SEED ?= 0
+CHAOS_EVENTS ?= 1000000
+CHAOS_FAULTS ?= 60
+CHAOS_BUILDS ?= sound
 
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
 
-.PHONY: build run run-opensearch test lint generate ocb fuzz microbench querybench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint generate ocb fuzz microbench querybench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -23,6 +28,17 @@ test:
 	@for version in $(OPENSEARCH_VERSIONS); do \
 		(cd testbed && OPENSEARCH_VERSION=$${version#newest} go test $(RACE) -timeout 30m) || exit 1; \
 	done
+
+chaos chaos-short:
+	$(BUILD) -o bin/chaos ./testbed/chaos
+	@exec bin/chaos -seed $(CHAOS_SEED) -events $(CHAOS_EVENTS) -faults $(CHAOS_FAULTS) -builds $(CHAOS_BUILDS)
+
+# One fault of each kind, on the release that starts fastest. It passes only if each broken build is caught.
+chaos-short: CHAOS_SEED = 1
+chaos-short: CHAOS_EVENTS = 12000
+chaos-short: CHAOS_FAULTS = 11
+chaos-short: CHAOS_BUILDS = sound,broken-dedup,broken-queue
+chaos-short: export OPENSEARCH_VERSION ?= 2.19.1
 
 lint: $(TOOLS)/golangci-lint
 	go vet ./...

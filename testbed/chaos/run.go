@@ -1,0 +1,145 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"sync"
+	"time"
+
+	"github.com/auditcol/auditcol/testbed/localcluster"
+)
+
+// run is one build's way through the plan, on indexes of its own.
+type run struct {
+	settings
+	// dir has the binary, and gets the collectors' logs and data.
+	dir        string
+	began      time.Time
+	client     *http.Client
+	cluster    *cluster
+	collectors []*collector
+	// entrances are the collectors' addresses for the senders.
+	entrances []string
+	senders   *senders
+	ledger    *ledger
+	// fail ends the run. The first cause counts.
+	fail func(error)
+
+	// struck counts the faults that met a process or a request, by kind.
+	struck     map[string]int
+	resends    int
+	indexSizes map[string]int
+}
+
+func newRun(s settings, nodes *localcluster.Cluster, prefix, dir string) *run {
+	r := &run{
+		settings: s, dir: dir, began: time.Now(), client: newClient(), ledger: newLedger(s.events),
+		struck: map[string]int{}, indexSizes: map[string]int{},
+	}
+	r.cluster = &cluster{Cluster: nodes, prefix: prefix, client: r.client}
+	r.senders = &senders{source: source{seed: s.seed, events: s.events, now: r.began}, ledger: r.ledger, client: r.client}
+	return r
+}
+
+func (r *run) logf(format string, args ...any) {
+	fmt.Printf("%6.1fs  %s\n", time.Since(r.began).Seconds(), fmt.Sprintf(format, args...))
+}
+
+// execute returns an error if the run could not be made as planned. Lost events are no error of its.
+func (r *run) execute(ctx context.Context, plan []fault) (comparison, error) {
+	ctx, r.fail = context.WithCancelCause(ctx)
+	defer r.close(ctx)
+	go func() {
+		select {
+		case <-r.cluster.Exited():
+			r.fail(errors.New("a node ended by itself"))
+		case <-ctx.Done():
+		}
+	}()
+
+	for _, step := range []func(context.Context) error{
+		r.startCollectors,
+		func(ctx context.Context) error { return r.direct(ctx, plan) },
+		r.settle,
+		r.readBack,
+		// Checks of the settled store go here, while the collectors still run.
+		r.checkCoverage,
+	} {
+		if err := step(ctx); err != nil {
+			r.fail(err)
+			return comparison{}, context.Cause(ctx)
+		}
+	}
+	return r.ledger.compare(), nil
+}
+
+// startCollectors starts them all at once, so that they race to set up the same indexes.
+func (r *run) startCollectors(ctx context.Context) error {
+	for number := range collectorCount {
+		c, err := r.newCollector(number)
+		if err != nil {
+			return err
+		}
+		r.collectors, r.entrances = append(r.collectors, c), append(r.entrances, c.wayIn.proxy(r.client, c.url("AUDITCOL_OTLP_HTTP")))
+	}
+	errs := make([]error, len(r.collectors))
+	var starting sync.WaitGroup
+	for i, c := range r.collectors {
+		starting.Go(func() { errs[i] = c.start(ctx) })
+	}
+	starting.Wait()
+	return errors.Join(errs...)
+}
+
+// settle returns once nothing more will be stored, and every copy of a shard is whole.
+func (r *run) settle(ctx context.Context) error {
+	r.logf("all is acknowledged; waiting for the queues and the cluster")
+	if err := r.cluster.heal(ctx); err != nil {
+		return err
+	}
+	for _, c := range r.collectors {
+		if err := await(ctx, "the queue of "+c.name+" is empty", func() bool {
+			size, err := c.queueSize(ctx)
+			return err == nil && size == 0
+		}); err != nil {
+			return err
+		}
+	}
+	return r.cluster.awaitGreen(ctx)
+}
+
+func (r *run) readBack(ctx context.Context) error {
+	err := r.cluster.readStored(ctx, func(index, recordID string) {
+		r.indexSizes[index]++
+		r.ledger.found(recordID)
+	})
+	if err == nil {
+		r.summarize(ctx)
+	}
+	return err
+}
+
+// checkCoverage keeps a run from passing because it did less than it says.
+func (r *run) checkCoverage(context.Context) error {
+	for _, k := range kinds {
+		if r.struck[k.name] == 0 {
+			return fmt.Errorf("no fault of the kind %q met a request", k.name)
+		}
+	}
+	if acknowledged := r.ledger.compare().acknowledged; acknowledged != r.events {
+		return fmt.Errorf("only %d of %d events were acknowledged", acknowledged, r.events)
+	}
+	return nil
+}
+
+func (r *run) close(ctx context.Context) {
+	r.fail(nil)
+	for _, c := range r.collectors {
+		c.kill(ctx)
+		c.wayIn.close()
+		c.wayOut.close()
+	}
+	r.client.CloseIdleConnections()
+}

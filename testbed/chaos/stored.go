@@ -1,0 +1,72 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+)
+
+type shards struct{ Total, Successful, Failed int }
+
+func (s shards) check(doing string) error {
+	if s.Failed > 0 || s.Successful != s.Total {
+		return fmt.Errorf("%s: only %d of %d shards answered", doing, s.Successful, s.Total)
+	}
+	return nil
+}
+
+type page struct {
+	ScrollID string `json:"_scroll_id"`
+	TimedOut bool   `json:"timed_out"`
+	Shards   shards `json:"_shards"`
+	Hits     struct {
+		Total struct{ Value int }
+		Hits  []struct {
+			Index  string `json:"_index"`
+			Fields struct {
+				RecordID []string `json:"record_id"`
+			}
+		}
+	}
+}
+
+// readStored calls each for every stored event, with "" for one that has not exactly one record id.
+// It fails rather than give a part of them.
+func (c *cluster) readStored(ctx context.Context, each func(index, recordID string)) error {
+	var refreshed struct {
+		Shards shards `json:"_shards"`
+	}
+	if err := c.call(ctx, http.MethodPost, "/"+c.pattern()+"/_refresh", "", &refreshed); err != nil {
+		return err
+	}
+	if err := refreshed.Shards.check("refreshing"); err != nil {
+		return err
+	}
+
+	path := "/" + c.pattern() + "/_search?scroll=5m&allow_partial_search_results=false&expand_wildcards=all"
+	body := `{"size":10000,"sort":["_doc"],"track_total_hits":true,"stored_fields":"_none_","docvalue_fields":["record_id"]}`
+	for read := 0; ; {
+		var p page
+		if err := c.call(ctx, http.MethodPost, path, body, &p); err != nil {
+			return err
+		}
+		if err := p.Shards.check("reading the events"); err != nil {
+			return err
+		}
+		for _, hit := range p.Hits.Hits {
+			recordID := ""
+			if len(hit.Fields.RecordID) == 1 {
+				recordID = hit.Fields.RecordID[0]
+			}
+			each(hit.Index, recordID)
+		}
+		read += len(p.Hits.Hits)
+		if p.TimedOut || (len(p.Hits.Hits) == 0 && read != p.Hits.Total.Value) {
+			return fmt.Errorf("reading the events: the search ended after %d of %d", read, p.Hits.Total.Value)
+		}
+		if len(p.Hits.Hits) == 0 {
+			return nil
+		}
+		path, body = "/_search/scroll", fmt.Sprintf(`{"scroll":"5m","scroll_id":%q}`, p.ScrollID)
+	}
+}
