@@ -44,7 +44,7 @@ func TestEventsAreHeldAtTheShardCapAtFloodStageAndUnderAClusterBlock(t *testing.
 
 	const watermark = "cluster.routing.allocation.disk.watermark."
 	undo = b.setCluster("cluster.routing.allocation.disk.threshold_enabled", "true", "cluster.info.update.interval", `"10s"`,
-		watermark+"low", `"0.003%"`, watermark+"high", `"0.002%"`, watermark+"flood_stage", `"0.001%"`)
+		watermark+"low", `"0.001%"`, watermark+"high", `"0.002%"`, watermark+"flood_stage", `"0.003%"`)
 	await(t, patience, "the cluster has reached flood stage", func() bool {
 		_, text := b.call(http.MethodGet, b.index("*")+"/_settings", "")
 		return strings.Contains(text, "read_only_allow_delete")
@@ -73,6 +73,8 @@ func TestAnIndexThatTakesNoEventsHoldsUpNoOther(t *testing.T) {
 	c := b.newCollector().start()
 	c.send(eventAt("old", monthsAgo(1)), eventAt("old", monthsAgo(2)))
 	c.drain()
+	c.stop()
+	c.start()
 	b.must(http.MethodPost, index(1)+"/_close", "")
 	b.must(http.MethodPut, index(2)+"/_block/write", "")
 	b.must(http.MethodPut, index(3)+"?wait_for_active_shards=0", `{"settings":{"index.routing.allocation.require._name":"no-such-node"}}`)
@@ -80,8 +82,8 @@ func TestAnIndexThatTakesNoEventsHoldsUpNoOther(t *testing.T) {
 	for months := 1; months <= 3; months++ {
 		c.send(append(fixture.Activity(uint64(months), 5, now), eventAt("waits", monthsAgo(months)))...)
 	}
-	await(t, patience, "the others are stored", func() bool { return c.delivered("stored") == 17 })
-	c.awaitBalance(20)
+	await(t, patience, "the others are stored", func() bool { return c.delivered("stored") == 15 })
+	c.awaitBalance(18)
 	c.kill()
 	c.start()
 

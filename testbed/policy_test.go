@@ -135,7 +135,7 @@ func TestAnIndexThatCannotBeDeletedShowsInHealthAndMetrics(t *testing.T) {
 	b.must(http.MethodPut, index+"/_settings", `{"index.blocks.read_only":null}`)
 	c.awaitHealthy()
 	assert.Zero(t, c.metric("otelcol_audit_retention_faults"))
-	assert.Len(t, b.where("target.id", index[1:]), 2, "one event for its expiry, however many tries, and one for its deletion")
+	assert.Len(t, b.where("target.id", index[1:]), 2, "one event for the start, however many tries, and one for the deletion")
 }
 
 func TestAHoldKeepsAnIndexThatIsClosedOrLacksTheMapping(t *testing.T) {

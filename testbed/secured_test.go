@@ -27,7 +27,9 @@ type secured struct {
 	t *testing.T
 }
 
-func passwordOf(user string) string { return fixture.Secret + "-Of:" + strings.ToUpper(user[:2]) + "7$" }
+func passwordOf(user string) string {
+	return fixture.Secret + "-Of:" + strings.ToUpper(user[:2]) + "7$"
+}
 
 func (s secured) callAs(user *url.Userinfo, method, path, body string) (int, string) {
 	s.t.Helper()

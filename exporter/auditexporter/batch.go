@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 
 	"go.opentelemetry.io/otel/attribute"
 	"go.opentelemetry.io/otel/metric"
@@ -55,6 +56,18 @@ func (b *batch) write(ctx context.Context, to *trail.Trail) error {
 		return nil
 	}
 	return cmp.Or(err, errUnexplained)
+}
+
+// dropRepeats counts as duplicates the pending documents whose id an earlier one has.
+func (b *batch) dropRepeats() {
+	seen := make(map[event.ID]bool, len(b.pending))
+	b.pending = slices.DeleteFunc(b.pending, func(doc store.Document) bool {
+		repeated := seen[doc.ID]
+		if seen[doc.ID] = true; repeated {
+			b.duplicate++
+		}
+		return repeated
+	})
 }
 
 // reduced returns the documents without their payloads.

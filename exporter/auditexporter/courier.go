@@ -75,6 +75,9 @@ func (c *courier) run(ctx context.Context) {
 			continue
 		}
 		b := batch{pending: docs}
+		if c.aside == c.queue {
+			b.dropRepeats() // A restart reads again every copy that went to the end of the queue.
+		}
 		cause := c.deliver(ctx, &b, arrival)
 		if len(b.pending) > 0 || !c.bury(ctx, &b) {
 			return

@@ -117,7 +117,7 @@ func (k *Keeper) delete(ctx context.Context, fate Fate, version int) error {
 	if counts, err := k.custodian.Count(ctx, []store.Part{fate.part}, store.Selection{}); err == nil && !fate.part.Closed {
 		fate.Events = new(counts[fate.Name])
 	}
-	_ = k.trail.Record(ctx, expiry(fate, version))
+	_ = k.trail.Record(ctx, intent(fate, version))
 	deleted, err := k.custodian.Delete(ctx, fate.part, version)
 	if deleted {
 		k.logger.Info("Deleted what was due", zap.String("name", fate.Name), zap.Timep("due", fate.Due))

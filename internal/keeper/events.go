@@ -13,17 +13,17 @@ import (
 // catchUpLimit keeps a start from recording again a change whose event has expired.
 const catchUpLimit = 24 * time.Hour
 
-// expiry has no time of its own, so that it is one event however often a deletion is tried.
-func expiry(fate Fate, version int) trail.Action {
+// intent has no time of its own, so that it is one event however often a deletion is tried.
+func intent(fate Fate, version int) trail.Action {
 	return trail.Action{
-		RecordID: fmt.Sprintf("expired-%s-%d", fate.Name, fate.part.Created.UnixMilli()),
-		Name:     "audit_partition.expired", TargetType: "AUDIT_PARTITION", TargetID: fate.Name,
+		RecordID: fmt.Sprintf("%s-%d", fate.Name, max(0, fate.part.Created.UnixMilli())),
+		Name:     "audit_partition.deletion_started", TargetType: "AUDIT_PARTITION", TargetID: fate.Name,
 		Details: map[string]any{"class": fate.Class, "due": fate.Due, "events": fate.Events, "policyVersion": version},
 	}
 }
 
 func deletion(fate Fate, version int) trail.Action {
-	action := expiry(fate, version)
+	action := intent(fate, version)
 	action.RecordID, action.Time, action.Name = rand.Text(), time.Now(), "audit_partition.deleted"
 	return action
 }

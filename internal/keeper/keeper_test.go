@@ -137,7 +137,7 @@ func TestAPartitionIsDeletedWhenItIsDueAndNoSoonerAndThatIsRecorded(t *testing.T
 		time.Sleep(time.Second)
 		require.NoError(t, s.apply())
 		assert.Empty(t, s.values(event.Tenant))
-		assert.Equal(t, []string{"AUDIT_PARTITION_DELETED", "AUDIT_PARTITION_EXPIRED"}, s.values(event.Operation))
+		assert.Equal(t, []string{"AUDIT_PARTITION_DELETED", "AUDIT_PARTITION_DELETION_STARTED"}, s.values(event.Operation))
 		assert.Equal(t, []string{"development-2000.01.01×2"}, s.values(event.TargetID))
 	})
 }

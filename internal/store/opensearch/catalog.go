@@ -91,33 +91,18 @@ func newestOf(indexes []index, partition retention.Partition) (newest index) {
 	return newest
 }
 
-// newest returns the index that takes a partition's events, and creates the first if there is none.
-func (s *Store) newest(ctx context.Context, partition retention.Partition) (index, error) {
-	indexes, err := s.knownIndexes(ctx)
-	if err != nil {
-		return index{}, err
-	}
-	found := newestOf(indexes, partition)
-	if found.number == 0 {
-		if found, err = s.open(ctx, partition, 1); err != nil {
-			return index{}, err
-		}
-	}
-	return found, s.checkFormat(ctx, found)
-}
-
-// open creates an index, unless another replica was first, and returns the newest of its partition.
-// It states the settings and the mapping itself, so that it depends on no template.
-func (s *Store) open(ctx context.Context, partition retention.Partition, number int) (index, error) {
+// open creates an index, unless another replica was first, and has the catalog know it. It states
+// the settings and the mapping itself, so that it depends on no template.
+func (s *Store) open(ctx context.Context, partition retention.Partition, number int) error {
 	if err := s.InstallTemplate(ctx); err != nil {
-		return index{}, err
+		return err
 	}
 	name := s.indexName(partition, number)
 	err := s.define(ctx, s.cluster, "creating index "+name, s.eventIndex(), func(definition object) opensearchapi.Request {
 		return opensearchapi.IndicesCreateRequest{Index: name, Body: jsonBody(definition), Timeout: shardWait}
 	})
 	if err != nil && !isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
-		return index{}, err
+		return err
 	}
 	select {
 	case s.created <- struct{}{}:
@@ -125,10 +110,10 @@ func (s *Store) open(ctx context.Context, partition retention.Partition, number 
 	}
 	indexes, err := s.indexesSince(ctx, time.Now())
 	if err != nil {
-		return index{}, err
+		return err
 	}
 	if !slices.ContainsFunc(indexes, func(listed index) bool { return listed.name == name }) {
-		return index{}, lastingError{errVanished(name)}
+		return lastingError{errVanished(name)}
 	}
-	return newestOf(indexes, partition), nil
+	return nil
 }

@@ -100,7 +100,7 @@ type rival struct {
 
 func (s *Store) rivalsOf(ctx context.Context, in situation, indexes []index, now time.Time) (r rivalry) {
 	// Only what is new may count against the room that is left.
-	if in.target.wanted > in.target.room {
+	if in.target.number > 0 && in.target.wanted > in.target.room {
 		r.rivals = append(r.rivals, rival{name: in.target.name})
 	}
 	for _, other := range indexes {

@@ -47,22 +47,37 @@ func (s *Store) Count(ctx context.Context, parts []store.Part, selection store.S
 	}
 	counts := map[string]int64{}
 	for some := range slices.Chunk(names, namesAtOnce) {
-		reply, err := s.askOf(ctx, s.custodian, "counting events by index", some, object{
-			"size": 0, "track_total_hits": false, "query": object{"bool": object{"filter": filters}},
-			"aggs": object{"counts": object{"terms": object{"field": "_index", "size": len(some)}}},
-		})
-		if err != nil {
+		if err := s.countInto(ctx, counts, some, object{"bool": object{"filter": filters}}); err != nil {
 			return nil, err
-		}
-		for _, bucket := range reply.Aggregations.Counts.Buckets {
-			var name string
-			if json.Unmarshal(bucket.Key, &name) != nil {
-				return nil, errBadReply
-			}
-			counts[name] = bucket.Events
 		}
 	}
 	return counts, nil
+}
+
+func (s *Store) countInto(ctx context.Context, counts map[string]int64, names []string, query object) error {
+	reply, err := s.askOf(ctx, s.custodian, "counting events by index", names, object{
+		"size": 0, "track_total_hits": false, "query": query,
+		"aggs": object{"counts": object{"terms": object{"field": "_index", "size": len(names)}}},
+	})
+	// One was deleted just now. To ignore what is unavailable would also ignore one that was closed.
+	if isFault(err, http.StatusNotFound, "index_not_found_exception") {
+		err = nil
+		for i := 0; i < len(names) && len(names) > 1 && err == nil; i++ {
+			err = s.countInto(ctx, counts, names[i:i+1], query)
+		}
+		return err
+	}
+	if err != nil {
+		return err
+	}
+	for _, bucket := range reply.Aggregations.Counts.Buckets {
+		var name string
+		if json.Unmarshal(bucket.Key, &name) != nil {
+			return errBadReply
+		}
+		counts[name] = bucket.Events
+	}
+	return nil
 }
 
 // Delete implements store.Custodian.

@@ -84,10 +84,7 @@ func (s *Store) aim(ctx context.Context, items []item) (aimed []item, cause erro
 	targets := map[retention.Partition]*target{}
 	for _, item := range items {
 		if item.target = targets[item.Partition]; item.target == nil {
-			item.target = &target{}
-			if item.target.index, item.target.fault = s.newest(ctx, item.Partition); item.target.fault == nil {
-				item.target.room, item.target.fault = s.roomIn(ctx, item.target.index)
-			}
+			item.target = s.targetOf(ctx, item.Partition)
 			if err := item.target.fault; err != nil && outcomeOf(err) == store.Held {
 				return nil, err // The other partitions would only wait as long for the same answer.
 			}
@@ -103,13 +100,27 @@ func (s *Store) aim(ctx context.Context, items []item) (aimed []item, cause erro
 	return aimed, cause
 }
 
+// targetOf gives a partition that has no index one of the number 0, with no room. So the first is
+// opened like any other: only for an event that is new.
+func (s *Store) targetOf(ctx context.Context, partition retention.Partition) *target {
+	indexes, err := s.knownIndexes(ctx)
+	t := &target{index: newestOf(indexes, partition), fault: err}
+	if t.partition = partition; t.number == 0 {
+		return t
+	}
+	if t.fault = s.checkFormat(ctx, t.index); t.fault == nil {
+		t.room, t.fault = s.roomIn(ctx, t.index)
+	}
+	return t
+}
+
 // openSuccessors opens the next index for items that found theirs full, and returns those for which it could.
 func (s *Store) openSuccessors(ctx context.Context, over []item) (again []item, cause error) {
 	opened := map[*target]error{}
 	for _, item := range over {
 		err, tried := opened[item.target]
 		if !tried {
-			_, err = s.open(ctx, item.target.partition, item.target.number+1)
+			err = s.open(ctx, item.target.partition, item.target.number+1)
 			opened[item.target], cause = err, cmp.Or(cause, err)
 		}
 		if err != nil {

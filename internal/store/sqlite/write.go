@@ -3,6 +3,7 @@ package sqlite
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"strings"
 
@@ -23,7 +24,7 @@ func (s *Store) Write(ctx context.Context, docs []store.Document) ([]store.Outco
 		if err != nil {
 			return err
 		}
-		return b.index(ctx)
+		return errors.Join(b.index(ctx), b.dropEmptyPartitions(ctx))
 	})
 	if err != nil {
 		clear(outcomes)
@@ -81,6 +82,16 @@ func (b *batch) index(ctx context.Context) error {
 		_, err = insert.ExecContext(context.WithoutCancel(ctx), b.words[i][:]...)
 	}
 	return err
+}
+
+// dropEmptyPartitions removes those that were made for nothing but duplicates.
+func (b *batch) dropEmptyPartitions(ctx context.Context) error {
+	for _, number := range b.partitions {
+		if _, err := b.tx.ExecContext(ctx, "DELETE FROM partitions WHERE number = ? AND NOT EXISTS (SELECT 1 FROM events WHERE partition = number)", number); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (b *batch) partition(ctx context.Context, partition retention.Partition) (int64, error) {
