@@ -17,7 +17,7 @@ import (
 func (b *bed) setCluster(settings ...string) (undo func()) {
 	b.t.Helper()
 	var set, unset []string
-	for i := 0; i < len(settings); i += 2 {
+	for i := 0; i+1 < len(settings); i += 2 {
 		set, unset = append(set, fmt.Sprintf("%q:%s", settings[i], settings[i+1])), append(unset, fmt.Sprintf("%q:null", settings[i]))
 	}
 	put := func(members []string) {

@@ -75,11 +75,11 @@ func (c *collector) fails(args ...string) string {
 }
 
 // diagnose returns the doctor's findings at a level, a line each.
-func (c *collector) diagnose(level doctor.Level, args ...string) (lines string) {
+func (c *collector) diagnose(level doctor.Level) (lines string) {
 	c.t.Helper()
-	printed, err := c.subcommand(append([]string{"doctor", "--json"}, args...)...).Output()
+	printed, err := c.subcommand("doctor", "--json").Output()
 	var report doctor.Report
-	require.NoError(c.t, json.Unmarshal(printed, &report), err)
+	require.NoError(c.t, json.Unmarshal(printed, &report), "%v", err)
 	assert.Equal(c.t, report.Count(doctor.Failure) > 0, err != nil)
 	assert.NotContains(c.t, string(printed), fixture.Secret)
 	for _, finding := range report {

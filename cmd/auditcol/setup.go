@@ -33,7 +33,7 @@ A collector that may do so installs them by itself.`,
 				}
 				s.store.OpenSearch.Endpoints = append(s.store.OpenSearch.Endpoints, "https://unused.invalid") // To print sends nothing.
 			}
-			defer s.close(ctx) //nolint:errcheck // It only closes idle connections.
+			defer s.close(ctx)
 			if err := s.open(ctx); err != nil {
 				return err
 			}

@@ -72,7 +72,7 @@ func (c *Client) List(ctx context.Context, filters url.Values, limit int, use fu
 }
 
 func (c *Client) get(ctx context.Context, parameters url.Values) (page api.Page, err error) {
-	reply, err := c.from.Get(ctx, parameters) //nolint:bodyclose // read closes it.
+	reply, err := c.from.Get(ctx, parameters)
 	if err = c.read(reply, err, &page); err == nil && page.Data == nil {
 		err = c.notTheAPI()
 	}

@@ -172,7 +172,7 @@ func TestLengtheningReachesStoredEventsAndShorteningNeedsItsConfirmation(t *test
 		require.Len(t, impact.DeletedNow, 1)
 		assert.Equal(t, []any{"development-2000.01.01", new(int64(1))}, []any{impact.DeletedNow[0].Name, impact.DeletedNow[0].Events})
 		assert.Len(t, impact.DeletedSooner, 3)
-		s.impact(`{"classes":{"development":{"keep":"29d"}}}`, impact.Token)
+		assert.NotEqual(t, impact.Token, s.impact(`{"classes":{"development":{"keep":"29d"}}}`, impact.Token).Token)
 		time.Sleep(day)
 		impact = s.impact(`{}`, impact.Token) // By now it would delete more than was shown.
 		require.NoError(t, s.apply())

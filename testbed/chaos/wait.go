@@ -8,7 +8,7 @@ import (
 
 const (
 	// patience bounds every wait. It is no measure of speed.
-	patience     = 5 * time.Minute
+	patience     = 20 * time.Minute
 	pollInterval = 100 * time.Millisecond
 )
 

@@ -45,7 +45,7 @@ func (s *Store) shutIndex(ctx context.Context, old, successor index) (*shut, err
 	// The minutes only save look-ups, so it works without them.
 	minutes, err := s.minutesOf(ctx, old)
 	if err != nil && !isFault(err, http.StatusForbidden) {
-		return &shut{}, nil //nolint:nilerr // The next write asks again.
+		return &shut{}, nil // The next write asks again.
 	}
 	known.shut = &shut{minutes: minutes}
 	return known.shut, nil

@@ -76,7 +76,7 @@ func (s *Store) Count(ctx context.Context, parts []store.Part, selected store.Se
 				from.add("+time <= ?", selected.To.UnixMilli())
 			}
 			var count int64
-			if err := tx.QueryRowContext(ctx, "SELECT count(*)"+from.String(), from.args...).Scan(&count); err != nil { //nolint:gosec // No value is in the text.
+			if err := tx.QueryRowContext(ctx, "SELECT count(*)"+from.String(), from.args...).Scan(&count); err != nil {
 				return err
 			}
 			counts[part.Name] = count
