@@ -33,7 +33,7 @@ linters:
             - pkg: github.com/opensearch-project
         pure-packages:
           files:
-            - "**/internal/{auth,diff,drop,event,normalize,redact,retention,tree,words}/*"
+            - "**/internal/{auth,diff,drop,event,normalize,period,redact,retention,seal,tree,words}/*"
             - "!$test"
           deny:
             - {pkg: go.opentelemetry.io/collector, desc: pure packages know nothing of the collector}

@@ -13,7 +13,7 @@ CHAOS_BUILDS ?= sound
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
 
-.PHONY: build run run-opensearch test chaos chaos-short lint generate ocb fuzz microbench querybench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint generate ocb fuzz microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -62,6 +62,9 @@ microbench:
 
 querybench:
 	cd testbed && go test -run '^$$' -bench Queries -benchtime 300x -timeout 2h
+
+proofbench:
+	cd testbed && go test -run '^$$' -bench 'Sealing|Verify|Outage' -benchtime 1x -timeout 2h
 
 clean:
 	rm -rf bin dist

@@ -19,12 +19,20 @@ audit_writer:
         - indices:monitor/stats
         - indices:admin/block/add*
         - indices:admin/refresh*
+    - index_patterns: [audit-seals-*]
+      allowed_actions:
+        - indices:admin/create
+        - indices:data/write/bulk*
+        - indices:data/write/index
+        - indices:monitor/settings/get
+        - indices:data/read/mget*
+        - indices:data/read/search
     - index_patterns: [audit-retention]
       allowed_actions:
         - indices:data/read/mget*
 
 audit_reader:
-  description: Queries events. It can write nothing.
+  description: Queries and verifies events. It can write nothing.
   cluster_permissions:
     - indices:data/read/mget
   index_permissions:
@@ -33,6 +41,12 @@ audit_reader:
         - indices:data/read/search*
         - indices:data/read/point_in_time/*
         - indices:monitor/settings/get
+        - indices:data/read/mget*
+    - index_patterns: [audit-seals-*]
+      allowed_actions:
+        - indices:monitor/settings/get
+        - indices:data/read/mget*
+        - indices:data/read/search
     - index_patterns: [audit-retention]
       allowed_actions:
         - indices:data/read/mget*
@@ -60,6 +74,11 @@ audit_custodian:
         - indices:monitor/settings/get
         - indices:admin/mappings/get
         - indices:data/read/search
+        - indices:admin/refresh*
+    - index_patterns: [audit-seals-*]
+      allowed_actions:
+        - indices:admin/delete
+        - indices:monitor/settings/get
     - index_patterns: [audit-retention]
       allowed_actions:
         - indices:admin/create

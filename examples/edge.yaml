@@ -4,8 +4,10 @@
 extensions:
   audit_auth:
     keys_file: ${builtin:AUDITCOL_KEYS_FILE}
+    allow_open_network: ${builtin:AUDITCOL_ALLOW_OPEN_NETWORK}
   audit_health:
     endpoint: ${builtin:AUDITCOL_HEALTH}
+    gateway: ${env:AUDITCOL_GATEWAY}
 
 receivers:
   audit:
@@ -15,6 +17,8 @@ receivers:
 
 processors:
   audit:
+    strip:
+      hash_key: ${builtin:AUDITCOL_HASH_KEY}
 
 exporters:
   otlp_grpc/gateway:

@@ -9,28 +9,55 @@ extensions:
       password: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD}
       password_file: ${builtin:AUDITCOL_OPENSEARCH_PASSWORD_FILE}
       index_prefix: ${builtin:AUDITCOL_INDEX_PREFIX}
+      shards: ${builtin:AUDITCOL_SHARDS}
+      replicas: ${builtin:AUDITCOL_REPLICAS}
       max_per_partition: ${builtin:AUDITCOL_MAX_PER_PARTITION}
       http:
-        tls: {ca_file: "${builtin:AUDITCOL_OPENSEARCH_CA_FILE}"}
+        tls:
+          ca_file: ${builtin:AUDITCOL_OPENSEARCH_CA_FILE}
+          cert_file: ${builtin:AUDITCOL_OPENSEARCH_CERT_FILE}
+          key_file: ${builtin:AUDITCOL_OPENSEARCH_KEY_FILE}
+          reload_interval: 1m
     sqlite:
       directory: ""   # With no cluster it refuses to start, rather than keep a store of its own.
     retention:
       class: ${builtin:AUDITCOL_RETENTION}
-  audit_api:
-    http: {endpoint: "${builtin:AUDITCOL_API}"}
+      apply: ${builtin:AUDITCOL_RETENTION_APPLY}
+      credentials:
+        username: ${builtin:AUDITCOL_RETENTION_USERNAME}
+        password: ${builtin:AUDITCOL_RETENTION_PASSWORD}
+        password_file: ${builtin:AUDITCOL_RETENTION_PASSWORD_FILE}
+    proof:
+      directory: ${builtin:AUDITCOL_DATA_DIR}
+      key_file: ${builtin:AUDITCOL_SIGNING_KEY_FILE}
+      trusted_keys_file: ${builtin:AUDITCOL_TRUSTED_KEYS_FILE}
+      checkpoints:
+        to: ${builtin:AUDITCOL_CHECKPOINT_TO}
   audit_auth:
     keys_file: ${builtin:AUDITCOL_KEYS_FILE}
+    allow_open_network: ${builtin:AUDITCOL_ALLOW_OPEN_NETWORK}
+  audit_api:
+    http:
+      endpoint: ${builtin:AUDITCOL_API}
   audit_health:
     endpoint: ${builtin:AUDITCOL_HEALTH}
 
 receivers:
   audit:
     protocols:
-      grpc: {endpoint: "${builtin:AUDITCOL_OTLP_GRPC}", auth: {authenticator: audit_auth}}
-      http: {endpoint: "${builtin:AUDITCOL_OTLP_HTTP}", auth: {authenticator: audit_auth}}
+      grpc:
+        endpoint: ${builtin:AUDITCOL_OTLP_GRPC}
+        auth:
+          authenticator: audit_auth
+      http:
+        endpoint: ${builtin:AUDITCOL_OTLP_HTTP}
+        auth:
+          authenticator: audit_auth
 
 processors:
   audit:
+    strip:
+      hash_key: ${builtin:AUDITCOL_HASH_KEY}
 
 exporters:
   audit:
@@ -41,9 +68,15 @@ exporters:
 service:
   extensions: [audit_store, audit_auth, audit_api, audit_health]
   pipelines:
-    logs: {receivers: [audit], processors: [audit], exporters: [audit]}
+    logs:
+      receivers: [audit]
+      processors: [audit]
+      exporters: [audit]
   telemetry:
-    logs: {disable_stacktrace: true}
+    logs:
+      disable_caller: true
+      disable_stacktrace: true
+      disable_zap_resource: true
     metrics:
       readers:
         - pull:

@@ -5,6 +5,8 @@ extensions:
       endpoints: ${env:AUDITCOL_OPENSEARCH_URL:-http://localhost:9200}
     retention:
       class: production
+    proof:
+      directory: ${env:AUDITCOL_DATA_DIR:-/var/lib/auditcol}
   audit_auth:
     keys_file: ${env:AUDITCOL_KEYS_FILE:-}
   audit_api:

@@ -23,7 +23,7 @@ const patience = 2 * time.Minute
 
 // bed is one test's part of the cluster: the indexes of a prefix of its own.
 type bed struct {
-	t      *testing.T
+	t      testing.TB
 	prefix string
 }
 
@@ -34,14 +34,15 @@ func newBed(t *testing.T) *bed {
 }
 
 // newSoleBed is for a test that changes the whole cluster. Go runs no other test beside it.
-func newSoleBed(t *testing.T) *bed {
-	t.Helper()
-	b := &bed{t: t, prefix: "testbed-" + strings.ToLower(rand.Text()[:8])}
-	t.Cleanup(func() {
+func newSoleBed(tb testing.TB) *bed {
+	tb.Helper()
+	b := &bed{t: tb, prefix: "testbed-" + strings.ToLower(rand.Text()[:8])}
+	tb.Cleanup(func() {
 		for _, index := range b.indexes() {
 			b.call(http.MethodDelete, b.index(index), "")
 		}
 		b.call(http.MethodDelete, "/"+b.prefix+"-retention", "")
+		b.call(http.MethodDelete, "/"+b.prefix+"-seals-*", "")
 		b.call(http.MethodDelete, "/_index_template/"+b.prefix+"-events", "")
 	})
 	return b
@@ -50,18 +51,18 @@ func newSoleBed(t *testing.T) *bed {
 // index returns the path of the index, or indexes, with that end of a name.
 func (b *bed) index(suffix string) string { return "/" + b.prefix + "-events-" + suffix }
 
-func request(t *testing.T, method, url, contentType, body string) (int, string) {
-	t.Helper()
+func request(tb testing.TB, method, url, contentType, body string) (int, string) {
+	tb.Helper()
 	ctx, cancel := context.WithTimeout(context.Background(), patience) // Cleanups call it too.
 	defer cancel()
 	made, err := http.NewRequestWithContext(ctx, method, url, strings.NewReader(body))
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	made.Header.Set("Content-Type", contentType)
 	reply, err := http.DefaultClient.Do(made)
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	defer reply.Body.Close()
 	text, err := io.ReadAll(reply.Body)
-	require.NoError(t, err)
+	require.NoError(tb, err)
 	return reply.StatusCode, string(text)
 }
 
@@ -142,10 +143,10 @@ func (b *bed) hasISM() bool {
 	return !strings.Contains(text, "no handler found")
 }
 
-func await(t *testing.T, limit time.Duration, what string, done func() bool) {
-	t.Helper()
+func await(tb testing.TB, limit time.Duration, what string, done func() bool) {
+	tb.Helper()
 	for deadline := time.Now().Add(limit); !done(); time.Sleep(100 * time.Millisecond) {
-		require.True(t, time.Now().Before(deadline), "gave up waiting until %s", what)
+		require.True(tb, time.Now().Before(deadline), "gave up waiting until %s", what)
 	}
 }
 

@@ -26,12 +26,12 @@ var portsTaken atomic.Int32
 
 // freeAddress takes ports from below the range of outgoing connections, which could otherwise
 // take one while its server is stopped.
-func freeAddress(t *testing.T) string {
-	t.Helper()
+func freeAddress(tb testing.TB) string {
+	tb.Helper()
 	for {
 		want := 15000 + (os.Getpid()*500+int(portsTaken.Add(1)))%15000
 		port, err := process.FreePort(want)
-		require.NoError(t, err)
+		require.NoError(tb, err)
 		if port == want {
 			return "127.0.0.1:" + strconv.Itoa(port)
 		}
@@ -40,7 +40,7 @@ func freeAddress(t *testing.T) string {
 
 // collector is the built binary, with a data folder and ports of its own.
 type collector struct {
-	t       *testing.T
+	t       testing.TB
 	command []string
 	env     map[string]string
 	logFile string

@@ -274,6 +274,6 @@ func TestARefusedEventIsKeptEvenWhenTheDeadLetterFileCannotBeWritten(t *testing.
 	c.drain()
 	c.stop()
 	assert.Len(t, b.all(), 2)
-	assert.Contains(t, c.log(), ".v1.kept")
+	assert.Contains(t, c.log(), ".v2.kept")
 	assert.Contains(t, c.disk(), "refuse-me")
 }

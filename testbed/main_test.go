@@ -75,8 +75,8 @@ func runAll(m *testing.M) (code int, err error) {
 }
 
 // leaveOut skips a test, and says so at the end of the run.
-func leaveOut(t *testing.T, why string) {
-	t.Helper()
-	leftOut.Store(t.Name(), why)
-	t.Skip(why)
+func leaveOut(tb testing.TB, why string) {
+	tb.Helper()
+	leftOut.Store(tb.Name(), why)
+	tb.Skip(why)
 }

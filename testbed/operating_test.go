@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -163,10 +164,14 @@ func TestDeadLettersAreListedAndReplayedWhileTheCollectorRuns(t *testing.T) {
 	assert.Contains(t, c.fails("deadletter", "replay"), "still refuses 2")
 
 	p.set((*exchange).pass)
+	// A shell that lacks the collector's variables must not take the letters elsewhere.
+	folder := []string{"AUDITCOL_DATA_DIR", c.env["AUDITCOL_DATA_DIR"]}
+	assert.Contains(t, b.newCollector(append(folder, "AUDITCOL_OPENSEARCH_URL", "")...).fails("deadletter", "replay"), "collector's variables")
+	assert.Contains(t, b.newCollector(append(folder, "AUDITCOL_INDEX_PREFIX", "other")...).fails("deadletter", "replay"), "collector's variables")
 	assert.Regexp(t, `^1 stored whole.*\n1 stored already without`, c.output("deadletter", "replay"))
 	assert.Len(t, fixture.At(b.one("whole"), "details.blob"), 60_000)
 	assert.Equal(t, "reduced", fixture.At(fixture.Decode(t, c.output("deadletter", "list")), "document.record_id"))
-	assert.Len(t, b.all(), 3)
+	c.awaitConfirmed(3)
 	require.NoError(t, os.Remove(filepath.Join(c.env["AUDITCOL_DATA_DIR"], "deadletter.ndjson")))
 	c.awaitHealthy()
 }
@@ -215,7 +220,7 @@ func TestADamagedQueueFileIsKeptAndNamedAndCostsOneRequest(t *testing.T) {
 		c.send(eventAt(recordID, time.Now()))
 	}
 	c.stop()
-	files, err := filepath.Glob(filepath.Join(c.env["AUDITCOL_DATA_DIR"], "queue", "*.v1"))
+	files, err := filepath.Glob(filepath.Join(c.env["AUDITCOL_DATA_DIR"], "queue", "*.v2"))
 	require.NoError(t, err)
 	content, err := os.ReadFile(files[0])
 	require.NoError(t, err)
@@ -255,4 +260,25 @@ func TestTheDoctorNamesEachFaultAndChangesNothing(t *testing.T) {
 	assert.Contains(t, embedded.start().output("doctor"), "version 0 of the retention policy is in force")
 	embedded.env["AUDITCOL_DATA_DIR"] = embedded.logFile
 	assert.Contains(t, embedded.diagnose(doctor.Failure), "cannot be written")
+}
+
+func TestAClusterThatHangsShowsInHealthAndOneNodeThatHangsDoesNot(t *testing.T) {
+	b, hung, sound := newBed(t), newProxy(t).listen(), newProxy(t).listen()
+	var hangs atomic.Int32
+	hang := func(x *exchange) {
+		hangs.Add(1)
+		<-x.request.Context().Done()
+	}
+	// With no limit on a request, only the probe's own can end one.
+	c := b.newCollector("AUDITCOL_OPENSEARCH_URL", hung.url()+","+sound.url()).
+		with(example("stateless"), "--set=extensions.audit_store.opensearch.http.timeout=1h").start()
+	c.awaitLog("Retention is in force")
+	hung.set(hang)
+	await(t, patience, "a node has hung", func() bool { return hangs.Load() > 0 })
+	for range 50 {
+		time.Sleep(100 * time.Millisecond)
+		require.Equal(t, 1, c.metric("otelcol_audit_store_up"))
+	}
+	sound.set(hang)
+	c.awaitHealth(http.StatusServiceUnavailable, "deadline exceeded")
 }

@@ -45,38 +45,37 @@ func (c *collector) awaitRecords(query string, want ...string) {
 }
 
 func TestClassesHoldsAndTheirEventsWorkAlikeOnBothStores(t *testing.T) {
-	for name, address := range map[string]*string{"OpenSearch": &clusterURL, "SQLite": new(string)} {
-		t.Run(name, func(t *testing.T) {
-			b := newBed(t)
-			c := b.newCollector("AUDITCOL_OPENSEARCH_URL", *address, "AUDITCOL_RETENTION", "development").with(b.withoutISM()).start()
-			const sent = "?operationType=user.created"
-			events := []string{ofTenant("acme", 10), ofTenant("other", 11), ofTenant("acme", 20), ofTenant("acme", 100), ofTenant("other", 1)}
-			c.send(events...)
-			c.drain()
+	bothStores(t, func(t *testing.T, b *bed, address string) {
+		t.Helper()
+		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", address, "AUDITCOL_RETENTION", "development").with(b.withoutISM()).start()
+		const sent = "?operationType=user.created"
+		events := []string{ofTenant("acme", 10), ofTenant("other", 11), ofTenant("acme", 20), ofTenant("acme", 100), ofTenant("other", 1)}
+		c.send(events...)
+		c.drain()
 
-			// The oldest went to today's partition, and would now go to its own.
-			c.output("retention", "class", "development", "365d")
-			c.send(events...)
-			c.drain()
-			assert.Equal(t, len(events), c.delivered("duplicate"))
+		// The oldest went to today's partition, and would now go to its own.
+		c.output("retention", "class", "development", "365d")
+		c.send(events...)
+		c.drain()
+		assert.Equal(t, len(events), c.delivered("duplicate"))
 
-			day := time.Now().UTC().AddDate(0, 0, -15).Format(time.DateOnly)
-			assert.Regexp(t, `case-17 +acme +`+day, c.output("retention", "hold", "case-17", "--tenant", "acme", "--from", day))
-			printed := c.confirmed("retention", "class", "development", "5d")
-			assert.Regexp(t, `(?s)DELETED NOW.*\n\S*development-\S+ +1 .*\n\S*development-\S+ +1 [^\n]*\n\nDELETED SOONER`, printed)
-			c.awaitRecords(sent, "acme-10", "acme-100", "other-1")
-			assert.Regexp(t, `development-\S+ +1 +\S+ +case-17\n`, c.output("retention"))
+		day := time.Now().UTC().AddDate(0, 0, -15).Format(time.DateOnly)
+		assert.Regexp(t, `case-17 +acme +`+day, c.output("retention", "hold", "case-17", "--tenant", "acme", "--from", day))
+		printed := c.confirmed("retention", "class", "development", "5d")
+		assert.Regexp(t, `(?s)DELETED NOW.*\n\S*development-\S+ +1 .*\n\S*development-\S+ +1 [^\n]*\n\nDELETED SOONER`, printed)
+		c.awaitRecords(sent, "acme-10", "acme-100", "other-1")
+		assert.Regexp(t, `development-\S+ +1 +\S+ +case-17\n`, c.output("retention"))
 
-			assert.Contains(t, c.confirmed("retention", "release", "case-17"), "lifts or narrows: case-17")
-			c.awaitRecords(sent, "acme-100", "other-1")
-			c.awaitRecords("?resourceType=retention_policy", "retention-1", "retention-2", "retention-3", "retention-4")
-			await(t, patience, "each deletion is recorded", func() bool {
-				_, text := c.query("", "?operationType=audit_partition.deleted")
-				return strings.HasPrefix(text, `{"total":3,`)
-			})
-			c.awaitHealthy()
+		assert.Contains(t, c.confirmed("retention", "release", "case-17"), "lifts or narrows: case-17")
+		c.awaitRecords(sent, "acme-100", "other-1")
+		c.awaitRecords("?resourceType=retention_policy", "retention-1", "retention-2", "retention-3", "retention-4")
+		await(t, patience, "each deletion is recorded", func() bool {
+			_, text := c.query("", "?operationType=audit_partition.deleted")
+			return len(regexp.MustCompile(`"resourceId":"([\w-]+-events-)?development-`).FindAllString(text, -1)) == 3
 		})
-	}
+		c.awaitHealthy()
+		assert.Contains(t, c.output("verify"), "intact")
+	})
 }
 
 func TestReplicasAgreeOnRulesAndAResendAcrossAChangeIsStoredOnce(t *testing.T) {
@@ -123,6 +122,9 @@ func TestReplicasAgreeOnRulesAndAResendAcrossAChangeIsStoredOnce(t *testing.T) {
 	one.send(ofTenant("acme", 4))
 	one.drain()
 	assert.Equal(t, "legal", fixture.At(b.one("acme-4"), "retention"))
+	b.must(http.MethodPut, b.index("development-2020.01.01-1"), "")
+	assert.Contains(t, one.fails("retention", "run"), "had a retention policy, which is gone")
+	assert.Contains(t, b.indexes(), "development-2020.01.01-1")
 }
 
 func TestAnIndexThatCannotBeDeletedShowsInHealthAndMetrics(t *testing.T) {
@@ -138,17 +140,18 @@ func TestAnIndexThatCannotBeDeletedShowsInHealthAndMetrics(t *testing.T) {
 	assert.Len(t, b.where("target.id", index[1:]), 2, "one event for the start, however many tries, and one for the deletion")
 }
 
-func TestAHoldKeepsAnIndexThatIsClosedOrLacksTheMapping(t *testing.T) {
+func TestAHoldKeepsAnIndexThatIsClosedUnrefreshedOrLacksTheMapping(t *testing.T) {
 	b := newBed(t)
 	kept := []string{"development-2020.01.01-1", "development-2020.01.02-1"}
-	b.must(http.MethodPut, b.index(kept[0])+"/_doc/1?refresh=true", `{"tenant":"Acme Corp-1","@timestamp":"2020-01-01T00:00:00Z"}`)
+	b.must(http.MethodPut, b.index(kept[0]), `{"settings":{"refresh_interval":-1}}`)
+	b.must(http.MethodPut, b.index(kept[0])+"/_doc/1", `{"tenant":"Acme Corp-1","@timestamp":"2020-01-01T00:00:00Z"}`)
 	b.must(http.MethodPut, b.index("development-2020.01.03-1")+"/_doc/1?refresh=true", `{"tenant":"other","@timestamp":"2020-01-03T00:00:00Z"}`)
 	b.must(http.MethodPut, b.index(kept[1]), "")
 	b.must(http.MethodPost, b.index(kept[1])+"/_close", "")
 	c := b.newCollector("AUDITCOL_RETENTION_APPLY", "false").with(b.withoutISM()).start()
 	c.output("retention", "hold", "h", "--tenant", "Acme Corp-1")
 	require.Len(t, b.indexes(), 4)
-	c.output("retention", "run", b.withoutISM())
+	assert.Contains(t, c.output("retention", "run", b.withoutISM()), "development-2020.01.03-1")
 	assert.Equal(t, kept, b.indexes()[:len(b.indexes())-1])
 }
 

@@ -2,12 +2,10 @@ package testbed
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"strings"
 	"testing"
 	"time"
 
@@ -82,24 +80,6 @@ func load(b *testing.B, s storetest.Subject, size int) *loaded {
 	return l
 }
 
-func onCluster(b *testing.B) storetest.Subject {
-	b.Helper()
-	prefix := "testbed-" + strings.ToLower(rand.Text()[:8])
-	call := func(method, path string) {
-		made, err := http.NewRequestWithContext(context.Background(), method, clusterURL+path, http.NoBody)
-		require.NoError(b, err)
-		reply, err := http.DefaultClient.Do(made)
-		require.NoError(b, err)
-		require.NoError(b, reply.Body.Close())
-	}
-	b.Cleanup(func() {
-		call(http.MethodDelete, "/"+prefix+"-events-*")
-		call(http.MethodDelete, "/_index_template/"+prefix+"-events")
-	})
-	s := openCluster(b, prefix)
-	return storetest.Subject{Store: s, Reader: s, Settle: func() { call(http.MethodPost, "/"+prefix+"-events-*/_refresh") }}
-}
-
 // BenchmarkQueries asks the two sizes in turn, and reports how much longer the larger takes.
 func BenchmarkQueries(b *testing.B) {
 	for _, name := range []string{"sqlite", "opensearch"} {
@@ -109,7 +89,7 @@ func BenchmarkQueries(b *testing.B) {
 				if name == "sqlite" {
 					stores[i] = load(b, embedded(b), size)
 				} else {
-					stores[i] = load(b, onCluster(b), size)
+					stores[i] = load(b, newSoleBed(b).subject(), size)
 				}
 			}
 			for query, target := range map[string]func(l *loaded, n int) string{

@@ -94,8 +94,9 @@ func TestReplicasThatStartAtOnceAndGetTheSameEventsStoreEachOnceWithinTheMaximum
 			b := newBed(t)
 			const most, each = 100, 10
 			var replicas []*collector
+			key := b.sharedKey()
 			for range 3 {
-				c := b.newCollector("AUDITCOL_MAX_PER_PARTITION", fmt.Sprint(most)).with(example(config))
+				c := b.newCollector("AUDITCOL_MAX_PER_PARTITION", fmt.Sprint(most), "AUDITCOL_SIGNING_KEY_FILE", key).with(example(config))
 				c.launch()
 				replicas = append(replicas, c)
 			}
@@ -122,6 +123,7 @@ func TestReplicasThatStartAtOnceAndGetTheSameEventsStoreEachOnceWithinTheMaximum
 				assert.True(t, size >= most || i == len(sizes)-1, sizes)
 			}
 			assert.Equal(t, len(events), total)
+			replicas[0].awaitConfirmed(total)
 			assert.Equal(t, "green", fixture.At(b.must(http.MethodGet, "/_cluster/health"+b.index("*"), ""), "status"))
 		})
 	}
@@ -129,7 +131,7 @@ func TestReplicasThatStartAtOnceAndGetTheSameEventsStoreEachOnceWithinTheMaximum
 
 func TestAStatelessReplicaAnswersOnlyForWhatIsStored(t *testing.T) {
 	b, p := newBed(t), newProxy(t)
-	c := b.newCollector("AUDITCOL_OPENSEARCH_URL", p.url()).with(example("stateless"))
+	c := b.newCollector("AUDITCOL_OPENSEARCH_URL", p.url(), "AUDITCOL_SIGNING_KEY_FILE", b.sharedKey()).with(example("stateless"))
 	c.launch()
 	c.awaitLog("Everything is ready")
 	c.awaitHealth(http.StatusServiceUnavailable, "the store does not answer")
@@ -140,7 +142,7 @@ func TestAStatelessReplicaAnswersOnlyForWhatIsStored(t *testing.T) {
 		x.forward(x.body)
 		panic(http.ErrAbortHandler)
 	})
-	c.awaitHealthy()
+	c.awaitHealth(http.StatusOK, `"ready":true`)
 	assert.Equal(t, http.StatusServiceUnavailable, c.offer(events[:10]...))
 	p.onBulk(func(x *exchange) {
 		if bytes.Contains(x.body, []byte("refuse-me")) {
@@ -155,6 +157,7 @@ func TestAStatelessReplicaAnswersOnlyForWhatIsStored(t *testing.T) {
 	c.kill()
 	assert.Len(t, b.all(), 20)
 	assert.Empty(t, c.disk())
+	c.output("verify")
 
 	c.env["AUDITCOL_OPENSEARCH_URL"] = ""
 	assert.Contains(t, c.fails(example("stateless")), "AUDITCOL_OPENSEARCH_URL")
@@ -166,11 +169,15 @@ func TestAnEdgeStripsAndPassesOnTheGatewaysAnswer(t *testing.T) {
 		with(example("gateway"), "--set=receivers.audit.protocols.grpc.max_recv_msg_size_mib=1")
 	key := strings.TrimSpace(gateway.output("keys", "add", "--name", "edge", "--role", "ingest", "--tenant", "acme"))
 	edge := b.newCollector("AUDITCOL_GATEWAY", gateway.env["AUDITCOL_OTLP_GRPC"], "AUDITCOL_GATEWAY_INSECURE", "true", "AUDITCOL_KEY", key).
-		with(example("edge")).start()
+		with(example("edge"))
+	edge.launch()
+	edge.awaitLog("Everything is ready")
+	edge.awaitHealth(http.StatusServiceUnavailable, `"part":"gateway"`)
 	first, second := eventAt("first", time.Now(), `"password":"`+fixture.Secret+`"`), eventAt("second", time.Now())
 	assert.Equal(t, http.StatusServiceUnavailable, edge.offer(first), "the gateway is down")
 
 	gateway.start()
+	edge.awaitHealthy()
 	await(t, patience, "the edge has reached the gateway", func() bool { return edge.offer(first) == http.StatusOK })
 	code, text := edge.ask("AUDITCOL_OTLP_HTTP", "/v1/events", second)
 	assert.Equal(t, http.StatusServiceUnavailable, code)

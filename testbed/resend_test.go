@@ -70,12 +70,12 @@ func TestAResendThatArrivesInAnotherPeriodIsStoredOnce(t *testing.T) {
 			require.NotEqual(t, first("a").Partition, second("a").Partition)
 
 			one := openCluster(t, b.prefix)
-			assert.Equal(t, []store.Outcome{store.Stored, store.Duplicate}, write(one, first("in one batch"), second("in one batch")))
+			assert.Equal(t, []store.Outcome{store.Stored, store.Elsewhere}, write(one, first("in one batch"), second("in one batch")))
 			write(one, first("at once"))
-			assert.Equal(t, []store.Outcome{store.Duplicate}, write(one, second("at once")))
+			assert.Equal(t, []store.Outcome{store.Elsewhere}, write(one, second("at once")))
 			write(one, first("to a replica"))
 			require.Len(t, b.all(), 3)
-			assert.Equal(t, []store.Outcome{store.Duplicate, store.Stored}, write(openCluster(t, b.prefix), second("to a replica"), second("new")))
+			assert.Equal(t, []store.Outcome{store.Elsewhere, store.Stored}, write(openCluster(t, b.prefix), second("to a replica"), second("new")))
 			assert.Len(t, b.all(), 4)
 		})
 	}

@@ -24,7 +24,8 @@ import (
 // secured is a cluster with the security plugin, whose users each have some of the shipped roles.
 type secured struct {
 	*localcluster.Cluster
-	t *testing.T
+	t   *testing.T
+	key string
 }
 
 func passwordOf(user string) string {
@@ -56,7 +57,7 @@ func (s secured) must(method, path, body string) string {
 func (s secured) collector(settings ...string) *collector {
 	s.t.Helper()
 	return (&bed{t: s.t, prefix: "audit"}).newCollector(append([]string{
-		"AUDITCOL_OPENSEARCH_URL", s.URL, "AUDITCOL_OPENSEARCH_CA_FILE", s.CAFile, "AUDITCOL_MAX_PER_PARTITION", "10",
+		"AUDITCOL_OPENSEARCH_URL", s.URL, "AUDITCOL_OPENSEARCH_CA_FILE", s.CAFile, "AUDITCOL_MAX_PER_PARTITION", "10", "AUDITCOL_SIGNING_KEY_FILE", s.key,
 	}, settings...)...)
 }
 
@@ -76,7 +77,7 @@ func startSecured(t *testing.T) secured {
 	}
 	require.NoError(t, err)
 	t.Cleanup(func() { assert.NoError(t, cluster.Stop()) })
-	s := secured{cluster, t}
+	s := secured{cluster, t, (&bed{t: t}).sharedKey()}
 
 	password, _ := s.Admin.Password()
 	s.collector("AUDITCOL_OPENSEARCH_USERNAME", s.Admin.Username(), "AUDITCOL_OPENSEARCH_PASSWORD", password).output("setup", "--roles")
@@ -97,6 +98,7 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 	s.collector(as("custodian")...).output("setup")
 	const due = "/audit-events-development-2020.01.01-1"
 	s.must(http.MethodPut, due, "")
+	s.must(http.MethodPut, "/audit-seals-development-2020.01", "")
 
 	// A wrong password holds events, and the right one needs no restart.
 	passwordFile := filepath.Join(t.TempDir(), "password")
@@ -126,6 +128,8 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 	reader.awaitLog("lacks the permission")
 	assert.Zero(t, reader.delivered("dead_lettered"))
 	assert.Regexp(t, `(?s)creating an index.*audit_writer.*writing an event.*deleting an index.*audit_custodian`, reader.diagnose(doctor.Failure))
+	reader.awaitConfirmed(41)
+	reader.output("checkpoint")
 	reader.stop()
 
 	newest := "/audit-events-production-" + midMonth().Format("2006.01") + "-4"
@@ -145,7 +149,7 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 		{http.MethodDelete, "/audit-retention"},
 		{http.MethodPut, "/other"},
 	}
-	deletions := [][3]string{{http.MethodDelete, due}, {http.MethodPut, "/audit-retention/_create/1", `{}`}}
+	deletions := [][3]string{{http.MethodDelete, due}, {http.MethodDelete, "/audit-seals-*"}, {http.MethodPut, "/audit-retention/_create/1", `{}`}}
 	refused("writer", append(edits, deletions...)...)
 	refused("reader", append(edits, deletions...)...)
 	refused("custodian", append(edits, [3]string{http.MethodPut, newest + "/_create/planted", `{}`})...)
@@ -153,6 +157,7 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 	// With two users, one collector does all.
 	whole := s.collector(append(as("gateway"), "AUDITCOL_RETENTION_USERNAME", "custodian", "AUDITCOL_RETENTION_PASSWORD", passwordOf("custodian"))...).start()
 	whole.awaitLog("Deleted what was due")
+	whole.awaitLog("audit-seals-development-2020.01")
 	assert.Contains(t, whole.output("retention", "hold", "h", "--tenant", "tenant-1"), "DUE NEXT")
 	code, text := whole.query("", "/export?format=ndjson&tenantId=tenant-1")
 	assert.Equal(t, http.StatusOK, code, text)

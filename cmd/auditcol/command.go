@@ -35,7 +35,8 @@ func newCommand() *cobra.Command {
 		return nil
 	}
 	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand(),
-		newRetentionCommand(), newDeadLetterCommand(), newSetupCommand(), newDoctorCommand())
+		newRetentionCommand(), newDeadLetterCommand(), newSetupCommand(), newDoctorCommand(),
+		newVerifyCommand(), newCheckpointCommand(), newSigningKeyCommand())
 	return command
 }
 

@@ -153,3 +153,13 @@ func TestSetupPrintsItsRequestsWithNoCluster(t *testing.T) {
 	_, err = run(t, "setup")
 	require.ErrorContains(t, err, "AUDITCOL_OPENSEARCH_URL")
 }
+
+func TestTheExamplesOfAWholeCollectorHeedEveryVariable(t *testing.T) {
+	for _, name := range []string{"gateway", "stateless"} {
+		example, err := os.ReadFile("../../examples/" + name + ".yaml")
+		require.NoError(t, err)
+		for _, use := range regexp.MustCompile(`\w+: \$\{builtin:.*`).FindAllString(string(builtinConfig), -1) {
+			assert.True(t, strings.Contains(string(example), use) || (name == "stateless" && strings.Contains(use, "QUEUE")), "%s lacks %s", name, use)
+		}
+	}
+}

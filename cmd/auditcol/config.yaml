@@ -25,6 +25,12 @@ extensions:
         username: ${builtin:AUDITCOL_RETENTION_USERNAME}
         password: ${builtin:AUDITCOL_RETENTION_PASSWORD}
         password_file: ${builtin:AUDITCOL_RETENTION_PASSWORD_FILE}
+    proof:
+      directory: ${builtin:AUDITCOL_DATA_DIR}
+      key_file: ${builtin:AUDITCOL_SIGNING_KEY_FILE}
+      trusted_keys_file: ${builtin:AUDITCOL_TRUSTED_KEYS_FILE}
+      checkpoints:
+        to: ${builtin:AUDITCOL_CHECKPOINT_TO}
   audit_auth:
     keys_file: ${builtin:AUDITCOL_KEYS_FILE}
     allow_open_network: ${builtin:AUDITCOL_ALLOW_OPEN_NETWORK}

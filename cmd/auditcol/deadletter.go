@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/datadir"
 	"github.com/auditcol/auditcol/internal/deadletter"
@@ -50,7 +51,7 @@ func newDeadLetterCommand() *cobra.Command {
 		Long:  "Offers them to the store again, and removes those that it then has whole. It exits 1 if the store lacks any.",
 		Args:  cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
-			return flags.with(command.Context(), func(s *site) error { return replayLetters(command.Context(), command.OutOrStdout(), s) })
+			return flags.write(command.Context(), zap.NewNop(), func(s *site) error { return replayLetters(command.Context(), command.OutOrStdout(), s) })
 		},
 	})
 	return command
@@ -96,9 +97,10 @@ type replay struct{ stored, reduced, refused, unreadable int }
 func replayLetters(ctx context.Context, out io.Writer, s *site) (err error) {
 	var r replay
 	for _, path := range s.letterFiles() {
-		whole := map[event.ID]bool{}
+		whole, offered := map[event.ID]bool{}, map[event.ID]bool{}
 		err = errors.Join(err, deadletter.Each(path, func(letter deadletter.Letter) (err error) {
-			if !whole[letter.ID] {
+			if !offered[letter.ID] || letter.Body == nil { // A resend is refused, and kept, once more.
+				offered[letter.ID] = true
 				if err = r.offer(ctx, s, letter, whole); err != nil {
 					err = fmt.Errorf("replaying event %s: %w", letter.ID, err)
 				}
@@ -121,12 +123,15 @@ func (r *replay) offer(ctx context.Context, s *site, letter deadletter.Letter, w
 		r.unreadable++
 		return nil
 	}
+	if letter.RefusedBy != s.Name {
+		return fmt.Errorf("it was refused by %q, and the store here is %q; run this with the collector's variables", letter.RefusedBy, s.Name)
+	}
 	outcomes, err := s.Trail.Write(ctx, []store.Document{letter.Document})
 	if err != nil {
 		return err
 	}
 	isWhole := outcomes[0] == store.Stored
-	if outcomes[0] == store.Duplicate {
+	if outcomes[0].IsSafe() && !isWhole {
 		// A copy that no query finds yet may be the reduced one.
 		found, err := s.Reader.Search(ctx, store.Query{}.With(event.StoredID, letter.ID.String()), store.Page{Limit: 1})
 		if err != nil {
@@ -138,7 +143,7 @@ func (r *replay) offer(ctx context.Context, s *site, letter deadletter.Letter, w
 	case isWhole:
 		r.stored++
 		whole[letter.ID] = true
-	case outcomes[0] == store.Duplicate:
+	case outcomes[0].IsSafe():
 		r.reduced++
 	default:
 		r.refused++

@@ -6,9 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
-	"path/filepath"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -17,7 +14,7 @@ import (
 	"github.com/auditcol/auditcol/internal/doctor"
 	"github.com/auditcol/auditcol/internal/endpoint"
 	"github.com/auditcol/auditcol/internal/health"
-	"github.com/auditcol/auditcol/internal/store/sqlite"
+	"github.com/auditcol/auditcol/internal/signing"
 )
 
 func newDoctorCommand() *cobra.Command {
@@ -61,6 +58,9 @@ func examine(ctx context.Context, s *site) (report doctor.Report) {
 			report.ExamineFolder(exporter.Directory, exporter.Queue.MaxBytes)
 		}
 	}
+	if s.store.Proof.Enabled {
+		report.ExamineKey(signing.File(s.store.Proof.KeyPath()), s.store.Proof.KeyFile != "", s.store.Proof.Checkpoints.To != "")
+	}
 	if !s.hasCluster() {
 		report.ExamineFolder(s.store.SQLite.Directory, 0)
 	}
@@ -74,11 +74,12 @@ func examine(ctx context.Context, s *site) (report doctor.Report) {
 
 // examineStore reports whether the store can be asked.
 func examineStore(ctx context.Context, s *site, report *doctor.Report) bool {
-	file := filepath.Join(s.store.SQLite.Directory, sqlite.FileName)
-	if _, err := os.Stat(file); !s.hasCluster() && errors.Is(err, fs.ErrNotExist) {
+	file := s.file()
+	if s.lacksFile() {
 		report.Add(doctor.Connection, doctor.OK, "", "no OpenSearch address is set, so the first start makes %s", file)
 		return false
 	}
+	s.readOnly = true
 	if err := s.open(ctx); err != nil {
 		report.Add(doctor.Connection, doctor.Failure, "a collector would not start with this; correct it", "%v", err)
 		return false
@@ -99,6 +100,12 @@ func examinePolicies(ctx context.Context, s *site, report *doctor.Report) {
 	}
 	for _, fault := range plan.Faults {
 		report.Add(doctor.Policies, doctor.Failure, advice, "%v", fault)
+	}
+	for _, part := range plan.Parts {
+		if _, known := plan.Due[part.Name]; !known && part.Partition.Class != "" {
+			report.Add(doctor.Policies, doctor.Warning, "restore the policy if it was lost; else `auditcol retention class` defines the class",
+				"%s is of a class that the policy does not have, so it is never deleted", part.Name)
+		}
 	}
 	way := "a collector deletes"
 	if s.Cluster != nil && s.Cluster.ExaminePolicies(ctx, report, plan.Parts, plan.Due) {

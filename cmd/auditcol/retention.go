@@ -6,7 +6,6 @@ import (
 	"io"
 	"os"
 	"slices"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -226,18 +225,4 @@ func (f *retentionFlags) setCommand() *cobra.Command {
 			})
 		},
 	}
-}
-
-func newRunRetentionCommand() *cobra.Command {
-	var flags storeFlags
-	command := &cobra.Command{
-		Use:   "run",
-		Short: "Applies retention once, straight to the store, for sites whose collectors may not delete",
-		Args:  cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error {
-			return flags.with(command.Context(), func(s *site) error { return errors.Join(s.Keeper.Apply(command.Context(), time.Now())...) })
-		},
-	}
-	flags.register(command)
-	return command
 }

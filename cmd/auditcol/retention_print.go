@@ -39,9 +39,9 @@ func printRetention(out io.Writer, policy api.Retention, asJSON bool) error {
 	for i, rule := range policy.Rules {
 		rules.add(strconv.Itoa(i+1), cmp.Or(rule.Tenant, "(any)"), cmp.Or(rule.Category, "(any)"), rule.Class)
 	}
-	holds := newTable(out, "HOLD", "TENANT", "FROM", "TO", "REASON")
+	holds := newTable(out, "HOLD", "TENANT", "FROM", "TO", "COVERS", "REASON")
 	for _, hold := range policy.Holds {
-		holds.add(hold.Name, cmp.Or(hold.Tenant, "(any)"), hold.From, hold.To, short(hold.Reason))
+		holds.add(hold.Name, cmp.Or(hold.Tenant, "(any)"), hold.From, hold.To, coverage(policy, hold.Name), short(hold.Reason))
 	}
 	next := policy.Partitions[:min(len(policy.Partitions), shownPartitions)]
 	err := printSections(out, classes, rules, holds, fateTable(out, "DUE NEXT", next))
@@ -49,6 +49,23 @@ func printRetention(out io.Writer, policy api.Retention, asJSON bool) error {
 		fmt.Fprintf(out, "and %d more; --json has all\n", more)
 	}
 	return err
+}
+
+// coverage shows a hold whose tenant is misspelled for what it is.
+func coverage(policy api.Retention, hold string) string {
+	covered := 0
+	for _, fate := range policy.Partitions {
+		if slices.Contains(fate.HeldBy, hold) {
+			covered++
+		}
+	}
+	switch {
+	case policy.Partitions == nil:
+		return "(not known)"
+	case covered == 0:
+		return "NO STORED EVENT"
+	}
+	return fmt.Sprintf("%d of %d partitions", covered, len(policy.Partitions))
 }
 
 func printImpact(out io.Writer, impact *keeper.Impact) error {

@@ -4,6 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -22,6 +25,7 @@ import (
 	"github.com/auditcol/auditcol/exporter/auditexporter"
 	"github.com/auditcol/auditcol/extension/storeextension"
 	"github.com/auditcol/auditcol/internal/storage"
+	"github.com/auditcol/auditcol/internal/store/sqlite"
 )
 
 // storeFlags name the config of the collector whose store or data folder a command works on.
@@ -47,13 +51,15 @@ type site struct {
 	// exporters are those that write to the store.
 	exporters []*auditexporter.Config
 
+	readOnly   bool
+	logger     *zap.Logger
 	extensions map[component.ID]component.Component
 	started    []component.Component
 }
 
 var _ storage.CommandHost = (*site)(nil)
 
-func (*site) IsCommand()                                            {}
+func (s *site) ReadOnly() bool                                      { return s.readOnly }
 func (s *site) GetExtensions() map[component.ID]component.Component { return s.extensions }
 
 // load reads the config, and opens nothing.
@@ -66,7 +72,7 @@ func (f *storeFlags) load(ctx context.Context) (s *site, err error) {
 		}
 		uris = append(uris, "yaml:"+strings.ReplaceAll(strings.TrimSpace(key), ".", "::")+": "+value)
 	}
-	s = &site{extensions: map[component.ID]component.Component{}}
+	s = &site{logger: zap.NewNop(), extensions: map[component.ID]component.Component{}}
 	if s.config, s.factories, err = loadConfig(ctx, uris); err != nil {
 		return nil, err
 	}
@@ -90,16 +96,31 @@ func (f *storeFlags) load(ctx context.Context) (s *site, err error) {
 	return s, nil
 }
 
-// with loads the config, and runs work with its store open.
-func (f *storeFlags) with(ctx context.Context, work func(*site) error) error {
+// write loads the config, and runs work with its store open. It makes no store and no key: the
+// command would then work on another than the collector's.
+func (f *storeFlags) write(ctx context.Context, logger *zap.Logger, work func(*site) error) error {
 	s, err := f.load(ctx)
 	if err != nil {
 		return err
 	}
-	if err = s.open(ctx); err == nil {
+	if s.logger = logger; s.lacksFile() {
+		return fmt.Errorf("AUDITCOL_OPENSEARCH_URL is not set, and there is no %s; run this with the collector's variables", s.file())
+	}
+	if err = s.open(ctx); err == nil && s.store.Proof.Enabled {
+		_, err = s.Trail.Sign("trial\n")
+	}
+	if err == nil {
 		err = work(s)
 	}
 	return errors.Join(err, s.close(ctx))
+}
+
+func (s *site) file() string { return filepath.Join(s.store.SQLite.Directory, sqlite.FileName) }
+
+// lacksFile reports whether the store is SQLite, and is not there.
+func (s *site) lacksFile() bool {
+	_, err := os.Stat(s.file())
+	return !s.hasCluster() && errors.Is(err, fs.ErrNotExist)
 }
 
 func (s *site) open(ctx context.Context) (err error) {
@@ -122,7 +143,7 @@ func (s *site) start(ctx context.Context, id component.ID) error {
 		return fmt.Errorf("extensions::%s: %w", id, err)
 	}
 	created, err := s.factories.Extensions[id.Type()].Create(ctx, extension.Settings{ID: id, TelemetrySettings: component.TelemetrySettings{
-		Logger: zap.NewNop(), MeterProvider: nometrics.NewMeterProvider(), TracerProvider: notraces.NewTracerProvider(), Resource: pcommon.NewResource(),
+		Logger: s.logger, MeterProvider: nometrics.NewMeterProvider(), TracerProvider: notraces.NewTracerProvider(), Resource: pcommon.NewResource(),
 	}}, config)
 	if err != nil {
 		return err

@@ -44,7 +44,7 @@ func (b *batch) write(ctx context.Context, to *trail.Trail) error {
 		switch outcome {
 		case store.Stored:
 			b.stored++
-		case store.Duplicate:
+		case store.Duplicate, store.Elsewhere:
 			b.duplicate++
 		case store.Refused:
 			b.refused = append(b.refused, b.pending[i])

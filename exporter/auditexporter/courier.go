@@ -1,7 +1,9 @@
 package auditexporter
 
 import (
+	"cmp"
 	"context"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -30,6 +32,7 @@ type courier struct {
 	// aside is where blocked documents go. If it is queue itself, they go to its end.
 	queue, aside *queue.Queue
 	trail        *trail.Trail
+	storeName    string
 	deadLetters  string
 	reduce       bool
 	logger       *zap.Logger
@@ -44,7 +47,8 @@ type courier struct {
 func (e *auditExporter) newCourier(from, aside *queue.Queue, failing, recovered string) *courier {
 	logger := e.telemetry.Logger
 	return &courier{
-		queue: from, aside: aside, trail: e.trail, deadLetters: datadir.DeadLetters(e.config.Directory), reduce: e.config.ReduceRefused,
+		queue: from, aside: aside, trail: e.storage.Trail, storeName: e.storage.Name,
+		deadLetters: datadir.DeadLetters(e.config.Directory), reduce: e.config.ReduceRefused,
 		logger: logger, metrics: e.metrics, pacer: retry.Pacer{Logger: logger, LongestPause: longestPause, Failing: failing, Recovered: recovered},
 	}
 }
@@ -68,9 +72,8 @@ func (c *courier) age() time.Duration {
 func (c *courier) run(ctx context.Context) {
 	var docs []store.Document
 	for ctx.Err() == nil {
-		var arrival time.Time
 		var err error
-		if docs, arrival, err = c.next(ctx, docs[:0]); err != nil {
+		if docs, err = c.next(ctx, docs[:0]); err != nil {
 			c.failed(ctx, err)
 			continue
 		}
@@ -78,7 +81,7 @@ func (c *courier) run(ctx context.Context) {
 		if c.aside == c.queue {
 			b.dropRepeats() // A restart reads again every copy that went to the end of the queue.
 		}
-		cause := c.deliver(ctx, &b, arrival)
+		cause := c.deliver(ctx, &b)
 		if len(b.pending) > 0 || !c.bury(ctx, &b) {
 			return
 		}
@@ -109,22 +112,22 @@ func (c *courier) failed(ctx context.Context, err error) bool {
 	return c.pacer.Failed(ctx, err)
 }
 
-func (c *courier) next(ctx context.Context, docs []store.Document) (_ []store.Document, oldest time.Time, err error) {
+func (c *courier) next(ctx context.Context, docs []store.Document) ([]store.Document, error) {
 	entries, err := c.queue.Peek(ctx, batchBytes)
 	for i := 0; i < len(entries) && err == nil; i++ {
-		var arrival time.Time
-		if docs, arrival, err = appendDocuments(docs, entries[i]); i == 0 || arrival.Before(oldest) {
-			oldest = arrival
+		docs, err = appendDocuments(docs, entries[i])
+	}
+	if len(docs) > 0 {
+		oldest := slices.MinFunc(docs, func(x, y store.Document) int { return cmp.Compare(x.Arrival, y.Arrival) }).Arrival
+		if was := c.oldest.Load(); was == 0 || c.fault() == nil || c.aside != c.queue || oldest < was {
+			c.oldest.Store(oldest)
 		}
 	}
-	if was := c.oldest.Load(); err == nil && (was == 0 || c.fault() == nil || c.aside != c.queue || oldest.UnixMilli() < was) {
-		c.oldest.Store(oldest.UnixMilli())
-	}
-	return docs, oldest, err
+	return docs, err
 }
 
 // deliver leaves documents pending only if ctx is done. If it queued some again, it returns why.
-func (c *courier) deliver(ctx context.Context, b *batch, arrival time.Time) error {
+func (c *courier) deliver(ctx context.Context, b *batch) error {
 	for len(b.pending) > 0 {
 		err := b.write(ctx, c.trail)
 		if err == nil {
@@ -132,7 +135,7 @@ func (c *courier) deliver(ctx context.Context, b *batch, arrival time.Time) erro
 		}
 		// The last of a queue stay where they are, unless others of their batch are done and must be counted.
 		moves := b.blocked && (c.aside != c.queue || c.queue.HasMore() || b.tally != tally{})
-		if moves && c.setAside(b.pending, arrival) == nil { // On a full disk they stay as well.
+		if moves && c.setAside(b.pending) == nil { // On a full disk they stay as well.
 			b.pending = nil
 			return err
 		}
@@ -143,9 +146,9 @@ func (c *courier) deliver(ctx context.Context, b *batch, arrival time.Time) erro
 	return nil
 }
 
-func (c *courier) setAside(docs []store.Document, arrival time.Time) error {
+func (c *courier) setAside(docs []store.Document) error {
 	var e entry
-	e.start(arrival, docs[0].Policy) // One write has placed them all.
+	e.start(docs[0].Policy) // One write has placed them all.
 	for _, doc := range docs {
 		e.add(doc)
 	}
@@ -156,7 +159,7 @@ func (c *courier) setAside(docs []store.Document, arrival time.Time) error {
 // false if ctx is done first.
 func (c *courier) bury(ctx context.Context, b *batch) bool {
 	for _, doc := range b.refused {
-		file, err := c.deadLetters, deadletter.Append(c.deadLetters, doc)
+		file, err := c.deadLetters, deadletter.Append(c.deadLetters, c.storeName, doc)
 		if err != nil {
 			// To wait for space would be to wait for ever, if it is the queue that fills the disk.
 			file = c.queue.Keep()

@@ -39,7 +39,7 @@ type datedFault struct {
 func (d *direct) take(ctx context.Context, e *entry) error {
 	ctx, cancel := context.WithTimeout(ctx, directLimit)
 	defer cancel()
-	docs, _, err := appendDocuments(nil, e.data)
+	docs, err := appendDocuments(nil, e.data)
 	if err != nil {
 		return otlp.Answer(err)
 	}

@@ -3,33 +3,36 @@ package auditexporter
 import (
 	"encoding/binary"
 	"errors"
-	"time"
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 )
 
 // An entry of the queue is one request, so that a request is kept whole or not at all. Its layout
 // is part of queue.Format, and its numbers are big-endian:
 //
-//	8 bytes  its arrival, in milliseconds since 1970
 //	4 bytes  the version of the retention policy that placed its documents
 //
 // and for each finished document:
 //
 //	25 bytes  the id
+//	 8 bytes  what stands for its tenant in a seal
+//	 8 bytes  its arrival, in milliseconds since 1970
 //	 4 bytes  the document's length
 //	 1 byte   the partition's length
 //	          the partition, as text
 //	          the document
 const (
-	startBytes  = 8 + 4
-	idBytes     = len(event.ID{})
-	headerBytes = idBytes + 4 + 1
+	startBytes  = 4
+	tenantAt    = len(event.ID{})
+	arrivalAt   = tenantAt + len(seal.Tenant{})
+	lengthAt    = arrivalAt + 8
+	headerBytes = lengthAt + 4 + 1
 
 	// keptEntryBytes bounds the buffer that is kept for later requests.
 	keptEntryBytes = 8 << 20
@@ -44,8 +47,8 @@ type entry struct {
 	partitionText string
 }
 
-func (e *entry) start(arrival time.Time, policy int) {
-	e.data = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(e.data[:0], uint64(arrival.UnixMilli())), uint32(policy))
+func (e *entry) start(policy int) {
+	e.data = binary.BigEndian.AppendUint32(e.data[:0], uint32(policy))
 	e.events = 0
 }
 
@@ -53,7 +56,8 @@ func (e *entry) add(doc store.Document) {
 	if doc.Partition != e.partition {
 		e.partition, e.partitionText = doc.Partition, doc.Partition.String()
 	}
-	e.data = binary.BigEndian.AppendUint32(append(e.data, doc.ID[:]...), uint32(len(doc.Body)))
+	e.data = append(append(e.data, doc.ID[:]...), doc.Tenant[:]...)
+	e.data = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(e.data, uint64(doc.Arrival)), uint32(len(doc.Body)))
 	e.data = append(append(append(e.data, byte(len(e.partitionText))), e.partitionText...), doc.Body...)
 	e.events++
 }
@@ -65,7 +69,7 @@ type packer struct {
 }
 
 func (p *packer) pack(logs plog.Logs, request finish.Request) error {
-	p.start(request.Arrival, request.Policy.Version)
+	p.start(request.Policy.Version)
 	return p.finisher.Each(logs, request, func(_ *event.Event, doc store.Document) error {
 		if p.add(doc); len(p.data) > event.MaxStoredBytes {
 			return event.ErrTooMuchStored
@@ -77,31 +81,31 @@ func (p *packer) pack(logs plog.Logs, request finish.Request) error {
 var errBadEntry = errors.New("queue: an entry is intact but cannot be read; run the release that wrote it")
 
 // appendDocuments appends the documents of an entry. They share its memory.
-func appendDocuments(docs []store.Document, data []byte) (_ []store.Document, arrival time.Time, _ error) {
+func appendDocuments(docs []store.Document, data []byte) ([]store.Document, error) {
 	if len(data) < startBytes {
-		return nil, arrival, errBadEntry
+		return nil, errBadEntry
 	}
-	arrival = time.UnixMilli(int64(binary.BigEndian.Uint64(data)))
-	doc := store.Document{Policy: int(binary.BigEndian.Uint32(data[8:]))}
+	doc := store.Document{Policy: int(binary.BigEndian.Uint32(data))}
 	var partitionText string
 	for data = data[startBytes:]; len(data) > 0; {
 		if len(data) < headerBytes {
-			return nil, arrival, errBadEntry
+			return nil, errBadEntry
 		}
 		body := headerBytes + int(data[headerBytes-1])
-		end := body + int(binary.BigEndian.Uint32(data[idBytes:]))
+		end := body + int(binary.BigEndian.Uint32(data[lengthAt:]))
 		if end > len(data) {
-			return nil, arrival, errBadEntry
+			return nil, errBadEntry
 		}
 		if text := data[headerBytes:body]; string(text) != partitionText || partitionText == "" {
 			var ok bool
 			partitionText = string(text)
 			if doc.Partition, ok = retention.ParsePartition(partitionText); !ok {
-				return nil, arrival, errBadEntry
+				return nil, errBadEntry
 			}
 		}
 		doc.ID, doc.Body = event.ID(data), data[body:end]
+		doc.Tenant, doc.Arrival = seal.Tenant(data[tenantAt:]), int64(binary.BigEndian.Uint64(data[arrivalAt:]))
 		docs, data = append(docs, doc), data[end:]
 	}
-	return docs, arrival, nil
+	return docs, nil
 }

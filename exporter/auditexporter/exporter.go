@@ -15,7 +15,6 @@ import (
 	"github.com/auditcol/auditcol/internal/otlp"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/storage"
-	"github.com/auditcol/auditcol/internal/trail"
 )
 
 // route is a way from a request to the store: through the queue, or straight.
@@ -30,19 +29,17 @@ type auditExporter struct {
 	config    *Config
 	telemetry component.TelemetrySettings
 
-	trail    *trail.Trail
+	storage  storage.Storage
 	preparer prepare.Preparer
 	packers  sync.Pool
 	metrics  *metadata.TelemetryBuilder
 	route    route
 }
 
-func (e *auditExporter) start(ctx context.Context, host component.Host) error {
-	found, err := storage.Find(host, e.config.Store)
-	if err != nil {
+func (e *auditExporter) start(ctx context.Context, host component.Host) (err error) {
+	if e.storage, err = storage.Find(host, e.config.Store); err != nil {
 		return err
 	}
-	e.trail = found.Trail
 	if e.metrics, err = metadata.NewTelemetryBuilder(e.telemetry); err != nil {
 		return err
 	}
@@ -54,7 +51,7 @@ func (e *auditExporter) start(ctx context.Context, host component.Host) error {
 		}
 		e.route = queued
 	} else {
-		e.route = &direct{trail: e.trail, metrics: e.metrics}
+		e.route = &direct{trail: e.storage.Trail, metrics: e.metrics}
 	}
 	health.Watch(host, e.route.problems)
 	return nil
@@ -90,7 +87,7 @@ func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
 			e.packers.Put(p)
 		}
 	}()
-	request := finish.Request{Placement: e.trail.Placement(), Arrival: time.Now()}
+	request := finish.Request{Placement: e.storage.Trail.Placement(), Arrival: time.Now()}
 	if caller := auth.From(ctx); caller != nil {
 		request.SentBy = caller.Name
 	}

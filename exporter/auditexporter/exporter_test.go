@@ -23,6 +23,7 @@ import (
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/trail"
@@ -31,13 +32,14 @@ import (
 // downStore is a store that is always down, and shows what it was offered. How the exporter
 // works with OpenSearch is tested on a real one, in testbed/.
 type downStore struct {
+	store.Store
 	component.StartFunc
 	component.ShutdownFunc
 	offered chan string
 }
 
 func (s *downStore) Storage() storage.Storage {
-	return storage.Storage{Trail: trail.New(s, production)}
+	return storage.Storage{Trail: trail.New(s, production, nil)}
 }
 
 func (*downStore) LatestRevision(context.Context) (store.Revision, error) {
@@ -121,9 +123,8 @@ func finished(tb testing.TB) []byte {
 }
 
 func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
-	docs, arrival, err := appendDocuments(nil, finished(t))
+	docs, err := appendDocuments(nil, finished(t))
 	require.NoError(t, err)
-	assert.Equal(t, fixture.Start, arrival.UTC())
 	require.Len(t, docs, 2)
 	for i, want := range []struct {
 		partition string
@@ -131,6 +132,7 @@ func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
 	}{{"production-2026.11", []any{"unknown_action"}}, {"production-2026.12", []any{"unknown_action", "clock_skew"}}} {
 		doc := fixture.Decode(t, string(docs[i].Body))
 		assert.Equal(t, want.partition, docs[i].Partition.String())
+		assert.Equal(t, []any{fixture.Start.UnixMilli(), seal.TenantOf("")}, []any{docs[i].Arrival, docs[i].Tenant})
 		assert.Equal(t, want.flags, fixture.At(doc, "flags"))
 		assert.Equal(t, docs[i].ID.String(), fixture.At(doc, "id"))
 		assert.Equal(t, docs[i].ID.Time().Format(time.RFC3339), fixture.At(doc, "@timestamp"))
@@ -140,7 +142,7 @@ func TestAnEntryGivesBackItsDocumentsAndTheirPartitions(t *testing.T) {
 func FuzzAnEntryIsReadWholeOrRefused(f *testing.F) {
 	f.Add(finished(f))
 	f.Fuzz(func(t *testing.T, entry []byte) {
-		docs, _, err := appendDocuments(nil, entry)
+		docs, err := appendDocuments(nil, entry)
 		size := startBytes
 		for _, doc := range docs {
 			size += headerBytes + len(doc.Partition.String()) + len(doc.Body)

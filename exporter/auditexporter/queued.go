@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"os"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -25,6 +24,7 @@ const drainGrace = 3 * time.Second
 // queued is the route through the disk. Every request goes into the main queue. Events whose own
 // index takes none move on to the other, so that they hold up no others. The two share one cap.
 type queued struct {
+	dir           string
 	main, blocked *courier
 	refusal       atomic.Pointer[refusal]
 
@@ -50,6 +50,7 @@ func (e *auditExporter) openQueued(ctx context.Context) (*queued, error) {
 		return nil, errors.Join(err, main.Close())
 	}
 	q := &queued{
+		dir:     dir,
 		main:    e.newCourier(main, aside, "Events cannot be stored; they are held in the queue and retried", "Events are being stored again"),
 		blocked: e.newCourier(aside, aside, "Some events cannot be stored; they are set aside and retried", "Events that were set aside are being stored"),
 	}
@@ -110,7 +111,7 @@ func (q *queued) refusing() error {
 		return nil
 	}
 	var empty entry
-	empty.start(time.Now(), 0)
+	empty.start(0)
 	return q.append(&empty)
 }
 
@@ -122,10 +123,11 @@ func (q *queued) problems() (problems []health.Problem) {
 		if err := c.fault(); err != nil {
 			problems = append(problems, health.Problem{Part: health.Delivery, Detail: err.Error()})
 		}
-		if file := c.queue.Damaged(); file != "" {
-			if _, err := os.Stat(file); err == nil {
-				problems = append(problems, health.Problem{Part: health.Queue, Detail: "a damaged file was kept as " + file})
-			}
+	}
+	for _, dir := range [...]string{datadir.Queue(q.dir), datadir.Blocked(q.dir)} {
+		kept, _ := queue.SetAside(dir)
+		for _, file := range kept {
+			problems = append(problems, health.Problem{Part: health.Queue, Detail: "a file was kept as " + file})
 		}
 	}
 	if deadletter.Any(q.main.deadLetters) {

@@ -5,10 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/component/componentstatus"
@@ -16,6 +18,9 @@ import (
 
 	"github.com/auditcol/auditcol/internal/health"
 )
+
+// gatewayWait is under the second that probes usually allow.
+const gatewayWait = 800 * time.Millisecond
 
 type healthExtension struct {
 	config    *Config
@@ -63,6 +68,15 @@ func (e *healthExtension) status() health.Status {
 	return health.StatusOf(problems)
 }
 
+func (e *healthExtension) checkGateway() []health.Problem {
+	connection, err := net.DialTimeout("tcp", e.config.Gateway, gatewayWait)
+	if err != nil {
+		return []health.Problem{{Part: health.Gateway, Detail: err.Error(), Refusing: true}}
+	}
+	_ = connection.Close() // Nothing was sent.
+	return nil
+}
+
 func (e *healthExtension) serveReadiness(w http.ResponseWriter, _ *http.Request) {
 	status := e.status()
 	w.Header().Set("Content-Type", "application/json")
@@ -74,6 +88,9 @@ func (e *healthExtension) serveReadiness(w http.ResponseWriter, _ *http.Request)
 }
 
 func (e *healthExtension) Start(ctx context.Context, host component.Host) (err error) {
+	if e.config.Gateway != "" {
+		e.Watch(e.checkGateway)
+	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("/", e.serveReadiness)
 	// A restart mends none of the problems, so none fails this.

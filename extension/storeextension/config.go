@@ -19,6 +19,7 @@ type Config struct {
 	// SQLite is used if OpenSearch has no endpoints.
 	SQLite    SQLiteConfig    `mapstructure:"sqlite"`
 	Retention RetentionConfig `mapstructure:"retention"`
+	Proof     ProofConfig     `mapstructure:"proof"`
 
 	_ struct{}
 }

@@ -8,11 +8,15 @@ import (
 	"sync"
 
 	"go.opentelemetry.io/collector/component"
+	"go.opentelemetry.io/collector/config/confighttp"
 	"go.opentelemetry.io/collector/extension/extensioncapabilities"
 	"go.uber.org/zap"
+	"golang.org/x/mod/sumdb/note"
 
 	"github.com/auditcol/auditcol/internal/keeper"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
+	"github.com/auditcol/auditcol/internal/signing"
 	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/store/opensearch"
@@ -25,7 +29,8 @@ type storeExtension struct {
 	telemetry component.TelemetrySettings
 	class     retention.Class
 
-	storage storage.Storage
+	storage      storage.Storage
+	checkpointer *checkpointer
 	// releases are called once nothing is running.
 	releases []func() error
 	stop     context.CancelFunc
@@ -37,6 +42,7 @@ type backend interface {
 	store.Store
 	store.Reader
 	store.Custodian
+	store.Evidence
 }
 
 var (
@@ -49,14 +55,16 @@ func (e *storeExtension) Storage() storage.Storage { return e.storage }
 // Dependencies has the extensions that sign or alter requests start before the first one is sent.
 func (e *storeExtension) Dependencies() []component.ID {
 	var ids []component.ID
-	if auth := e.config.OpenSearch.HTTP.Auth.Get(); auth != nil {
-		ids = append(ids, auth.AuthenticatorID)
-	}
 	if id := e.config.Retention.Credentials.Authenticator; id != (component.ID{}) {
 		ids = append(ids, id)
 	}
-	for _, middleware := range e.config.OpenSearch.HTTP.Middlewares {
-		ids = append(ids, middleware.ID)
+	for _, client := range []*confighttp.ClientConfig{&e.config.OpenSearch.HTTP, &e.config.Proof.Checkpoints.HTTP} {
+		if auth := client.Auth.Get(); auth != nil {
+			ids = append(ids, auth.AuthenticatorID)
+		}
+		for _, middleware := range client.Middlewares {
+			ids = append(ids, middleware.ID)
+		}
 	}
 	return ids
 }
@@ -64,34 +72,51 @@ func (e *storeExtension) Dependencies() []component.ID {
 // Start does not wait for a cluster: events are taken while it is down.
 func (e *storeExtension) Start(ctx context.Context, host component.Host) error {
 	var opened backend
+	command, isCommand := host.(storage.CommandHost)
 	nodes, err := e.config.OpenSearch.nodes()
 	switch {
 	case err != nil:
 	case len(nodes) == 0:
-		opened, err = e.openSQLite(ctx)
+		e.storage.Name = "SQLite"
+		opened, err = e.openSQLite(ctx, isCommand && command.ReadOnly())
 	default:
 		e.storage.Cluster, err = e.openOpenSearch(ctx, host, nodes)
-		opened = e.storage.Cluster
+		opened, e.storage.Name = e.storage.Cluster, "OpenSearch, prefix "+e.config.OpenSearch.IndexPrefix
 	}
 	if err != nil {
 		return err
 	}
-	e.storage.Reader, e.storage.Trail = opened, trail.New(opened, e.class)
+	key := &signing.Key{File: signing.File(e.config.Proof.KeyPath())}
+	var signer func() (note.Signer, error)
+	if e.config.Proof.Enabled {
+		signer = key.Signer
+	}
+	e.storage.Keys = func() (seal.Keys, error) { return key.File.Trusted(e.config.Proof.TrustedKeysFile) }
+	e.storage.Reader, e.storage.Evidence, e.storage.Trail = opened, opened, trail.New(opened, e.class, signer)
 	e.storage.Keeper = keeper.New(e.storage.Trail, opened, e.telemetry.Logger)
-	if _, isCommand := host.(storage.CommandHost); isCommand {
+	if isCommand {
 		return nil
 	}
 
 	ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
-	e.running.Go(func() { e.probe(ctx) })
+	if e.config.Proof.Enabled {
+		if err := e.startProof(ctx, host); err != nil {
+			return err
+		}
+	}
+	e.running.Go(func() { e.probe(ctx, max(1, len(nodes))) })
 	if e.config.Retention.Apply {
 		e.running.Go(func() { e.storage.Keeper.Run(ctx, e.config.Retention.Interval) })
 	}
 	return e.report(host)
 }
 
-func (e *storeExtension) openSQLite(ctx context.Context) (backend, error) {
-	opened, err := sqlite.Open(ctx, e.config.SQLite.Directory)
+func (e *storeExtension) openSQLite(ctx context.Context, readOnly bool) (backend, error) {
+	open := sqlite.Open
+	if readOnly {
+		open = sqlite.OpenReadOnly
+	}
+	opened, err := open(ctx, e.config.SQLite.Directory)
 	if err != nil {
 		return nil, err
 	}
@@ -124,11 +149,14 @@ func (e *storeExtension) openOpenSearch(ctx context.Context, host component.Host
 	return opensearch.New(settings), nil
 }
 
-func (e *storeExtension) Shutdown(context.Context) (err error) {
+func (e *storeExtension) Shutdown(ctx context.Context) (err error) {
 	if e.stop != nil {
 		e.stop()
 	}
 	e.running.Wait()
+	if e.storage.Trail != nil && len(e.releases) > 0 {
+		e.endProof(ctx)
+	}
 	for _, release := range e.releases {
 		err = errors.Join(err, release())
 	}

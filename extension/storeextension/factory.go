@@ -28,6 +28,7 @@ func createDefaultConfig() component.Config {
 		OpenSearch: OpenSearchConfig{IndexPrefix: "audit", Shards: 1, HTTP: client},
 		SQLite:     SQLiteConfig{Directory: datadir.Default()},
 		Retention:  RetentionConfig{Class: "production", Apply: true, Interval: 2 * time.Minute, UseISM: true},
+		Proof:      ProofConfig{Enabled: true, Directory: datadir.Default(), Checkpoints: CheckpointsConfig{Interval: 15 * time.Minute, HTTP: client}},
 	}
 }
 

@@ -27,6 +27,8 @@ telemetry:
 
 tests:
   config:
+    proof:
+      enabled: false # It would make a key in the user's own data folder.
     opensearch:
       # No dial can succeed on port 0: the extension must start and stop with its cluster down.
       endpoints: [http://127.0.0.1:0]

@@ -19,9 +19,9 @@ const (
 )
 
 // probe keeps health true while no events come, and has the template in place before the first.
-func (e *storeExtension) probe(ctx context.Context) {
+func (e *storeExtension) probe(ctx context.Context, nodes int) {
 	for running := true; running; running = retry.Sleep(ctx, probePause) {
-		if _, err := e.storage.Trail.Latest(ctx); err == nil && e.storage.Cluster != nil {
+		if e.storage.Trail.Probe(ctx, nodes) == nil && e.storage.Cluster != nil {
 			_ = e.storage.Cluster.InstallTemplate(ctx) // The first write tries too, and reports it.
 		}
 	}

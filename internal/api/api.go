@@ -49,6 +49,7 @@ type route struct {
 var routes = []route{
 	{http.MethodGet, "/audit-logs", append(FilterNames(), "limit", "offset", "cursor"), (*api).list},
 	{http.MethodGet, "/audit-logs/{id}", nil, (*api).one},
+	{http.MethodGet, "/audit-logs/{id}/proof", nil, (*api).proof},
 	{http.MethodGet, "/audit-logs/metadata", []string{"tenantId"}, (*api).metadata},
 	{http.MethodGet, "/audit-logs/history", []string{"resourceType", "resourceId", "tenantId", "limit", "offset", "cursor"}, (*api).history},
 	{http.MethodGet, "/audit-logs/export", append(FilterNames(), "format"), (*api).export},

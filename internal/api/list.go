@@ -31,21 +31,29 @@ func (*api) list(ctx context.Context, c *call) error {
 	return c.reply(answer)
 }
 
-// one gives the same answer for an event that does not exist and for one that the caller may not see.
 func (*api) one(ctx context.Context, c *call) error {
-	var result store.Result
-	var err error
-	if id := c.r.PathValue("id"); validID.MatchString(id) {
-		if result, err = c.view.Search(ctx, store.Query{}.With(event.StoredID, id), store.Page{Limit: 1}); err != nil {
-			return err
-		}
+	hit, err := c.find(ctx)
+	if err != nil {
+		return err
 	}
-	if len(result.Hits) == 0 {
-		return &Problem{Status: http.StatusNotFound, Parameter: "id", Detail: "no event that you may see has this id; for a sender's own id, use /audit-logs?recordId="}
-	}
-	it, err := readItem(new(tree.Arena), result.Hits[0])
+	it, err := readItem(new(tree.Arena), hit)
 	if err != nil {
 		return err
 	}
 	return c.reply(json.RawMessage(it.appendJSON(nil)))
+}
+
+// find returns the event that the path names. It gives the same answer for one that does not exist
+// and for one that the caller may not see.
+func (c *call) find(ctx context.Context) (store.Hit, error) {
+	if id := c.r.PathValue("id"); validID.MatchString(id) {
+		result, err := c.view.Search(ctx, store.Query{}.With(event.StoredID, id), store.Page{Limit: 1})
+		if err != nil {
+			return store.Hit{}, err
+		}
+		if len(result.Hits) > 0 {
+			return result.Hits[0], nil
+		}
+	}
+	return store.Hit{}, &Problem{Status: http.StatusNotFound, Parameter: "id", Detail: "no event that you may see has this id; for a sender's own id, use /audit-logs?recordId="}
 }

@@ -56,6 +56,19 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Event"}
         default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/{id}/proof:
+    get:
+      operationId: getProof
+      summary: Whether one event is as it was sealed
+      parameters:
+        - {name: id, in: path, required: true, schema: {type: string}}
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Proof"}
+        default: {$ref: "#/components/responses/Problem"}
   /audit-logs/metadata:
     get:
       operationId: getMetadata
@@ -285,6 +298,25 @@ components:
     Counts:
       type: array
       items: {type: object, properties: {value: {type: string}, count: {type: integer}}}
+    Proof:
+      type: object
+      properties:
+        id: {type: string}
+        intact: {type: boolean}
+        status: {type: string, enum: [intact, changed, moved, unsealed, unknown_key]}
+        detail: {type: string}
+        document: {type: string, description: "The record as it is stored, byte for byte."}
+        seal:
+          type: [object, "null"]
+          properties:
+            chain: {type: string}
+            number: {type: integer}
+            key: {type: string}
+            sealedAt: {type: string, format: date-time}
+            note: {type: string, description: The signed note.}
+            leaf: {type: string, contentEncoding: base64}
+            position: {type: integer}
+            path: {type: array, items: {type: string, contentEncoding: base64}, description: "From the leaf to the root that the note has."}
     Retention:
       type: object
       required: [version]

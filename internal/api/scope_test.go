@@ -32,7 +32,8 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 	}
 	docs := storetest.Documents(t, "production", time.Now(), events...)
 	s := newServer(t, "admin", "manager", "member")
-	s.subject.Put(t, docs)
+	_, err := s.trail.Write(t.Context(), docs)
+	require.NoError(t, err)
 
 	sees := map[string]string{
 		"root": "ALPHA BRAVO CHARLIE DELTA ECHO FOXTROT GOLF", "admin": "ALPHA BRAVO CHARLIE DELTA GOLF",
@@ -54,10 +55,10 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 				targets = append(targets, base+parameter)
 			}
 		}
-		if strings.HasSuffix(route.path, "{id}") {
+		if strings.Contains(route.path, "{id}") {
 			targets = nil
 			for _, doc := range docs {
-				targets = append(targets, "/audit-logs/"+doc.ID.String())
+				targets = append(targets, strings.Replace(route.path, "{id}", doc.ID.String(), 1))
 			}
 		}
 		for caller, want := range sees {

@@ -6,6 +6,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"path/filepath"
 	"strings"
 	"testing"
 
@@ -17,6 +18,8 @@ import (
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/keeper"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
+	"github.com/auditcol/auditcol/internal/signing"
 	"github.com/auditcol/auditcol/internal/storage"
 	"github.com/auditcol/auditcol/internal/store/sqlite"
 	"github.com/auditcol/auditcol/internal/store/storetest"
@@ -51,6 +54,7 @@ type server struct {
 	t       *testing.T
 	subject storetest.Subject
 	db      *sqlite.Store
+	trail   *trail.Trail
 	url     string
 }
 
@@ -61,10 +65,17 @@ func newServer(t *testing.T, exportRoles ...string) *server {
 	class, err := retention.ParseClass("production")
 	require.NoError(t, err)
 	s := &server{t: t, db: db, subject: storetest.Subject{Store: db, Reader: db}}
-	written := trail.New(&s.subject, class)
+	key := &signing.Key{File: signing.File(filepath.Join(t.TempDir(), "key"))}
+	_, err = key.File.Create()
+	require.NoError(t, err)
+	written := trail.New(&s.subject, class, key.Signer)
+	s.trail = written
 	listening := httptest.NewServer(New(Settings{
-		Storage: storage.Storage{Trail: written, Reader: &s.subject, Keeper: keeper.New(written, db, zap.NewNop())},
-		Guard:   namedGuard{}, ExportRoles: exportRoles, Logger: zap.NewNop(),
+		Storage: storage.Storage{
+			Trail: written, Reader: &s.subject, Keeper: keeper.New(written, db, zap.NewNop()),
+			Evidence: db, Keys: func() (seal.Keys, error) { return key.File.Trusted("") },
+		},
+		Guard: namedGuard{}, ExportRoles: exportRoles, Logger: zap.NewNop(),
 	}))
 	t.Cleanup(func() {
 		listening.Close()

@@ -18,12 +18,15 @@ import (
 	"github.com/auditcol/auditcol/internal/durable"
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 )
 
 // Letter is one line of the file.
 type Letter struct {
 	store.Document
+	// RefusedBy names the store.
+	RefusedBy string
 	RefusedAt time.Time
 	// Line is the line as it is, with its line break. If Body is nil, it could not be read.
 	Line []byte
@@ -32,6 +35,7 @@ type Letter struct {
 // written is a letter as the file has it.
 type written struct {
 	RefusedAt time.Time       `json:"refused_at"`
+	RefusedBy string          `json:"refused_by"`
 	Partition string          `json:"partition"`
 	Policy    int             `json:"policy"`
 	Document  json.RawMessage `json:"document"`
@@ -39,7 +43,7 @@ type written struct {
 
 // Append adds a document to the file at path, and returns nil only once it is synced. A document
 // may be added more than once.
-func Append(path string, doc store.Document) error {
+func Append(path, refusedBy string, doc store.Document) error {
 	return locked(path, func() error {
 		file, err := durable.OpenAppend(path)
 		if err != nil {
@@ -49,7 +53,9 @@ func Append(path string, doc store.Document) error {
 		encoder := json.NewEncoder(file)
 		encoder.SetEscapeHTML(false)
 		if _, err = file.WriteString("\n"); err == nil {
-			err = encoder.Encode(written{RefusedAt: time.Now().UTC(), Partition: doc.Partition.String(), Policy: doc.Policy, Document: doc.Body})
+			err = encoder.Encode(written{
+				RefusedAt: time.Now().UTC(), RefusedBy: refusedBy, Partition: doc.Partition.String(), Policy: doc.Policy, Document: doc.Body,
+			})
 		}
 		return errors.Join(err, file.Sync(), file.Close())
 	})
@@ -96,7 +102,10 @@ func Each(path string, use func(Letter) error) error {
 
 func read(line []byte) Letter {
 	var letter written
-	var doc struct{ ID string }
+	var doc struct {
+		ID, Tenant string
+		Received   time.Time `json:"received_at"`
+	}
 	if json.Unmarshal(line, &letter) != nil || json.Unmarshal(letter.Document, &doc) != nil || bytes.ContainsAny(letter.Document, "\r\n") {
 		return Letter{Line: line}
 	}
@@ -105,7 +114,9 @@ func read(line []byte) Letter {
 	if !isID || !isPartition {
 		return Letter{Line: line}
 	}
-	return Letter{Document: store.Document{ID: id, Partition: partition, Policy: letter.Policy, Body: letter.Document}, RefusedAt: letter.RefusedAt, Line: line}
+	return Letter{RefusedBy: letter.RefusedBy, RefusedAt: letter.RefusedAt, Line: line, Document: store.Document{
+		ID: id, Partition: partition, Policy: letter.Policy, Arrival: doc.Received.UnixMilli(), Tenant: seal.TenantOf(doc.Tenant), Body: letter.Document,
+	}}
 }
 
 // Remove removes the letters of those events, all at once.

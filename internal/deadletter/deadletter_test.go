@@ -29,8 +29,8 @@ func TestALetterComesBackByteForByteAndACutLineCostsNoOther(t *testing.T) {
 	assert.Empty(t, all(t, path))
 	docs := storetest.Documents(t, "7d", fixture.Start, `{"a":"<\u2028&>","n":1.10}`, `{"b":2}`)
 	require.NoError(t, os.WriteFile(path, []byte(`{"refused_at":"20`), 0o600))
-	require.NoError(t, Append(path, docs[0]))
-	require.NoError(t, Append(path, docs[1]))
+	require.NoError(t, Append(path, "SQLite", docs[0]))
+	require.NoError(t, Append(path, "SQLite", docs[1]))
 	assert.Equal(t, []store.Document{{}, docs[0], docs[1]}, all(t, path))
 	require.NoError(t, Remove(path, map[event.ID]bool{{}: true, docs[0].ID: true}))
 	assert.Equal(t, []store.Document{{}, docs[1]}, all(t, path))
@@ -39,11 +39,11 @@ func TestALetterComesBackByteForByteAndACutLineCostsNoOther(t *testing.T) {
 func TestNoLetterIsLostWhileOthersAreRemoved(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "letters")
 	docs := storetest.Documents(t, "7d", fixture.Start, fixture.Activity(1, 40, fixture.Start)...)
-	require.NoError(t, Append(path, docs[0]))
+	require.NoError(t, Append(path, "SQLite", docs[0]))
 	var appending sync.WaitGroup
 	appending.Go(func() {
 		for _, doc := range docs[1:] {
-			assert.NoError(t, Append(path, doc))
+			assert.NoError(t, Append(path, "SQLite", doc))
 		}
 	})
 	for range 40 {

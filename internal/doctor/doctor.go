@@ -24,6 +24,7 @@ const (
 	Policies    = "policies"
 	Cluster     = "cluster"
 	Disk        = "disk"
+	Proof       = "proof"
 	Collector   = "collector"
 )
 

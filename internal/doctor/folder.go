@@ -49,8 +49,11 @@ func (r *Report) ExamineFolder(dir string, queueBytes int64) {
 	default:
 		r.Add(Disk, OK, "", "%s can be written, and has %.1f GiB free", dir, float64(free)/gibibyte)
 	}
-	for _, path := range slices.Concat(queue.SetAside(datadir.Queue(dir)), queue.SetAside(datadir.Blocked(dir))) {
-		r.Add(Disk, Warning, "see docs/operating.md#a-queue-file-was-kept", "a queue file was kept as %s", path)
+	for _, folder := range []string{datadir.Queue(dir), datadir.Blocked(dir)} {
+		kept, cut := queue.SetAside(folder)
+		for _, path := range slices.Concat(kept, cut) {
+			r.Add(Disk, Warning, "see docs/operating.md#a-queue-file-was-kept", "a queue file was kept as %s", path)
+		}
 	}
 	if deadletter.Any(datadir.DeadLetters(dir)) {
 		r.Add(Disk, Warning, "`auditcol deadletter list` shows them, and `replay` tries again", "the store refused events, which are in %s", datadir.DeadLetters(dir))

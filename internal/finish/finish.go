@@ -10,6 +10,7 @@ import (
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/tree"
 )
@@ -47,7 +48,10 @@ func (f *Finisher) Each(logs plog.Logs, request Request, use func(*event.Event, 
 		partition, flags := class.Place(e.When(request.Arrival), request.Arrival)
 		var id event.ID
 		f.body, id = f.encoder.Append(f.body[:0], e, event.Arrival{At: request.Arrival, Retention: class.Name, Flags: flags, SentBy: request.SentBy})
-		return use(e, store.Document{ID: id, Partition: partition, Policy: request.Policy.Version, Body: f.body})
+		return use(e, store.Document{
+			ID: id, Partition: partition, Policy: request.Policy.Version,
+			Arrival: request.Arrival.UnixMilli(), Tenant: seal.TenantOf(e.Text[event.Tenant]), Body: f.body,
+		})
 	})
 }
 

@@ -15,6 +15,8 @@ const (
 	Queue       = "queue"
 	DeadLetters = "dead_letters"
 	Retention   = "retention"
+	Checkpoints = "checkpoints"
+	Gateway     = "gateway"
 )
 
 // Problem is one thing that is wrong. It holds no event value and no credential.
@@ -25,7 +27,7 @@ type Problem struct {
 	Refusing bool `json:"refusing,omitempty"`
 }
 
-// Check returns what is wrong now. It calls no other server.
+// Check returns what is wrong now. It must be quick.
 type Check func() []Problem
 
 // Board is the extension that runs the checks. Watch may be called before it has started.

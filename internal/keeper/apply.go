@@ -7,8 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"go.uber.org/zap"
-
+	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/store"
 )
 
@@ -26,7 +25,7 @@ func (k *Keeper) schedule(ctx context.Context, now time.Time) (scheduled bool, f
 		if err != nil {
 			return true, asList(err)
 		}
-		faults = append(scheduler(ctx, plan.Parts, plan.Due), plan.Faults...)
+		faults = append(scheduler(ctx, plan.Parts, plan.Due, plan.unsure), plan.Faults...)
 
 		// A hold that was placed meanwhile may just have been undone.
 		after, err := k.trail.Latest(ctx)
@@ -43,6 +42,8 @@ type Plan struct {
 	// Due is as a store.Scheduler takes it.
 	Due    map[string]time.Time
 	Faults []error
+	// unsure says that it is not known what the holds cover.
+	unsure bool
 }
 
 // Plan changes nothing.
@@ -52,7 +53,7 @@ func (k *Keeper) Plan(ctx context.Context, now time.Time) (Plan, error) {
 		return Plan{}, err
 	}
 	fates, unsure := k.fates(ctx, latest, parts)
-	plan := Plan{Version: latest.Policy.Version, Parts: parts, Due: map[string]time.Time{}, Faults: asList(unsure)}
+	plan := Plan{Version: latest.Policy.Version, Parts: parts, Due: map[string]time.Time{}, Faults: asList(unsure), unsure: unsure != nil}
 	for _, fate := range fates {
 		if _, known := latest.Policy.Class(fate.Class); known {
 			plan.Due[fate.Name] = time.Time{}
@@ -72,35 +73,42 @@ func (k *Keeper) Plan(ctx context.Context, now time.Time) (Plan, error) {
 }
 
 // deleteDue deletes the parts that are due and not held.
-func (k *Keeper) deleteDue(ctx context.Context, now time.Time) (faults []error) {
-	policy, parts, err := k.survey(ctx)
+func (k *Keeper) deleteDue(ctx context.Context, now time.Time) []error {
+	latest, parts, err := k.survey(ctx)
+	if err == nil {
+		parts, err = k.dueOf(ctx, latest.Policy, parts, now)
+	}
+	if err != nil || len(parts) == 0 {
+		return asList(err)
+	}
+	fates, err := k.fates(ctx, latest, parts)
 	if err != nil {
 		return asList(err)
 	}
-	dueBy := func(when time.Time) {
-		parts = slices.DeleteFunc(parts, func(part store.Part) bool {
-			due, ever := policy.Policy.Due(part.Partition)
+	return k.deleteAll(ctx, slices.DeleteFunc(fates, Fate.isHeld), latest.Policy.Version)
+}
+
+// dueOf returns the parts that are due by both clocks: one that is years ahead would delete the whole trail.
+func (k *Keeper) dueOf(ctx context.Context, policy *retention.Policy, parts []store.Part, now time.Time) ([]store.Part, error) {
+	dueBy := func(when time.Time) []store.Part {
+		return slices.DeleteFunc(parts, func(part store.Part) bool {
+			due, ever := policy.Due(part.Partition)
 			return !ever || due.After(when)
 		})
 	}
-	if dueBy(now); len(parts) == 0 {
-		return nil
+	if parts = dueBy(now); len(parts) == 0 {
+		return nil, nil
 	}
-	// Both clocks must agree: one that is years ahead would delete the whole trail.
 	storeNow, err := k.custodian.Now(ctx)
 	if err != nil {
-		return asList(err)
+		return nil, err
 	}
-	dueBy(storeNow)
-	fates, err := k.fates(ctx, policy, parts)
-	if err != nil {
-		return asList(err)
-	}
+	return dueBy(storeNow), nil
+}
+
+func (k *Keeper) deleteAll(ctx context.Context, fates []Fate, version int) (faults []error) {
 	for _, fate := range fates {
-		if fate.isHeld() {
-			continue
-		}
-		switch err := k.delete(ctx, fate, policy.Policy.Version); {
+		switch err := k.delete(ctx, fate, version); {
 		case errors.Is(err, store.ErrOutdated):
 			k.wake()
 			return faults
@@ -109,22 +117,6 @@ func (k *Keeper) deleteDue(ctx context.Context, now time.Time) (faults []error) 
 		}
 	}
 	return faults
-}
-
-// delete records its intent first, so that a crash cannot leave a deletion without a trace. It goes
-// on if that fails: a store that is full takes no event until something is deleted.
-func (k *Keeper) delete(ctx context.Context, fate Fate, version int) error {
-	if counts, err := k.custodian.Count(ctx, []store.Part{fate.part}, store.Selection{}); err == nil && !fate.part.Closed {
-		fate.Events = new(counts[fate.Name])
-	}
-	_ = k.trail.Record(ctx, intent(fate, version))
-	deleted, err := k.custodian.Delete(ctx, fate.part, version)
-	if deleted {
-		k.logger.Info("Deleted what was due", zap.String("name", fate.Name), zap.Timep("due", fate.Due))
-		k.unrecorded = append(k.unrecorded, deletion(fate, version))
-		_ = k.recordDeletions(ctx) // Apply tries again, and reports it.
-	}
-	return err
 }
 
 func (k *Keeper) wake() {

@@ -68,15 +68,19 @@ func (k *Keeper) Change(ctx context.Context, proposal Proposal) (*trail.Change, 
 	if err != nil {
 		return nil, err
 	}
-	if !reflect.DeepEqual(policy.Settings, latest.Policy.Settings) {
-		next := &trail.Change{Policy: policy, Before: latest.Policy.Settings, At: time.Now(), By: proposal.By}
+	var endangered []string
+	if latest.Policy.Version == 0 || !reflect.DeepEqual(policy.Settings, latest.Policy.Settings) {
+		next := &trail.Change{Policy: policy, Before: latest.Policy.Settings, At: time.Now(), By: proposal.By, Previous: latest.Hash}
+		endangered = k.rescued(ctx, latest, next)
 		if err := k.save(ctx, latest, next, proposal.Confirm); err != nil {
 			return nil, err
 		}
 		latest = next
 	}
 	defer k.wake()
-	if err := k.enforce(ctx, latest); err != nil {
+	err = k.enforce(ctx, endangered)
+	_ = k.recordChanges(ctx) // A hold must not wait for a store that takes no event. Apply tries again, and reports it.
+	if err != nil {
 		return nil, &PendingError{Version: latest.Policy.Version, Err: err}
 	}
 	return latest, nil
@@ -90,20 +94,45 @@ func (k *Keeper) save(ctx context.Context, latest, next *trail.Change, confirm s
 	if impact != nil && impact.Token != confirm {
 		return impact
 	}
-	// Only the latest change is caught up with, so this is the last chance of the one before.
-	if err := k.recordChange(ctx, latest); err != nil {
+	revision, err := k.trail.Revision(next)
+	if err != nil {
 		return err
 	}
-	return k.custodian.SaveRevision(ctx, next.Revision())
+	return k.custodian.SaveRevision(ctx, revision)
 }
 
-func (k *Keeper) enforce(ctx context.Context, change *trail.Change) error {
+// rescued returns the parts that some replica may be deleting now, and that a change is to keep. In doubt it returns too many.
+func (k *Keeper) rescued(ctx context.Context, latest, next *trail.Change) (names []string) {
+	parts, _ := k.custodian.Parts(ctx) // Saving meets the same fault.
+	soon := next.At.Add(store.DeleteLimit)
+	parts = slices.DeleteFunc(parts, func(part store.Part) bool { return !fateOf(latest.Policy, part).goesBy(soon) })
+	before, _ := k.fates(ctx, latest, parts)
+	after, unsure := k.fates(ctx, next, parts)
+	for i, part := range parts {
+		if before[i].goesBy(soon) && (unsure != nil || !after[i].goesBy(soon)) {
+			names = append(names, part.Name)
+		}
+	}
+	return names
+}
+
+// enforce waits out what was decided by the version before, and says if that came first.
+func (k *Keeper) enforce(ctx context.Context, endangered []string) error {
 	if !retry.Sleep(ctx, settle) {
 		return ctx.Err()
 	}
 	_, faults := k.schedule(ctx, time.Now())
 	faults = slices.DeleteFunc(faults, func(fault error) bool { return errors.As(fault, new(store.LateError)) })
-	return errors.Join(append(faults, k.recordChange(ctx, change))...)
+	if len(endangered) > 0 && retry.Sleep(ctx, store.DeleteLimit) {
+		parts, err := k.custodian.Parts(ctx)
+		faults = append(faults, err)
+		for _, name := range endangered {
+			if err == nil && !slices.ContainsFunc(parts, func(part store.Part) bool { return part.Name == name }) {
+				faults = append(faults, errors.New(name+" was due, and its deletion came first"))
+			}
+		}
+	}
+	return errors.Join(append(faults, ctx.Err())...)
 }
 
 // impact returns nil if a change keeps everything at least as long. It runs no query then, so that

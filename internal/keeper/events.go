@@ -2,67 +2,115 @@ package keeper
 
 import (
 	"context"
-	"crypto/rand"
 	"fmt"
+	"maps"
+	"slices"
 	"strconv"
 	"time"
 
+	"go.uber.org/zap"
+
+	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/trail"
 )
 
 // catchUpLimit keeps a start from recording again a change whose event has expired.
 const catchUpLimit = 24 * time.Hour
 
-// intent has no time of its own, so that it is one event however often a deletion is tried.
-func intent(fate Fate, version int) trail.Action {
+// deletion is one that was tried.
+type deletion struct {
+	Fate
+	version int
+	done    bool
+}
+
+// id tells a part from one of the same name that was restored, or made again.
+func (d deletion) id() string {
+	return fmt.Sprintf("%s-%d", d.Name, max(0, d.part.Created.UnixMilli()))
+}
+
+// action has no time of its own, so that it is one event however often, and by whom, it is tried.
+func (d deletion) action(name string) trail.Action {
 	return trail.Action{
-		RecordID: fmt.Sprintf("%s-%d", fate.Name, max(0, fate.part.Created.UnixMilli())),
-		Name:     "audit_partition.deletion_started", TargetType: "AUDIT_PARTITION", TargetID: fate.Name,
-		Details: map[string]any{"class": fate.Class, "due": fate.Due, "events": fate.Events, "policyVersion": version},
+		RecordID: d.id(),
+		Name:     "audit_partition." + name, TargetType: "AUDIT_PARTITION", TargetID: d.Name,
+		Details: map[string]any{"class": d.Class, "due": d.Due, "events": d.Events, "policyVersion": d.version},
 	}
 }
 
-func deletion(fate Fate, version int) trail.Action {
-	action := intent(fate, version)
-	action.RecordID, action.Time, action.Name = rand.Text(), time.Now(), "audit_partition.deleted"
-	return action
-}
-
-// catchUp records what was done and is not yet in the trail.
-func (k *Keeper) catchUp(ctx context.Context) error {
-	latest, err := k.trail.Latest(ctx)
-	if err == nil {
-		err = k.recordChange(ctx, latest)
+// delete records its intent first, so that a crash cannot leave a deletion without a trace. It goes
+// on if that fails: a store that is full takes no event until something is deleted.
+func (k *Keeper) delete(ctx context.Context, fate Fate, version int) error {
+	if counted := []Fate{fate}; !fate.part.HasSeals && k.count(ctx, counted) == nil {
+		fate = counted[0]
 	}
-	if err == nil {
-		err = k.recordDeletions(ctx)
+	tried := &deletion{Fate: fate, version: version}
+	_ = k.trail.Record(ctx, tried.action("deletion_started"))
+	err := k.custodian.Delete(ctx, fate.part, version)
+	if k.unrecorded[tried.id()] = tried; err == nil {
+		k.finish(tried)
 	}
 	return err
 }
 
+func (k *Keeper) finish(tried *deletion) {
+	tried.done = true
+	k.logger.Info("Deleted what was due", zap.String("name", tried.Name), zap.Timep("due", tried.Due))
+}
+
+// recordDeletions also records one that failed, if the part is gone: it may be only the reply that was lost.
 func (k *Keeper) recordDeletions(ctx context.Context) error {
-	for ; len(k.unrecorded) > 0; k.unrecorded = k.unrecorded[1:] {
-		if err := k.trail.Record(ctx, k.unrecorded[0]); err != nil {
-			return fmt.Errorf("recording a deletion: %w", err)
+	for _, id := range slices.Sorted(maps.Keys(k.unrecorded)) {
+		tried := k.unrecorded[id]
+		if !tried.done {
+			list := k.custodian.Parts
+			if tried.part.HasSeals {
+				list = k.custodian.SealParts
+			}
+			parts, err := list(ctx)
+			if err != nil {
+				return err
+			}
+			if slices.ContainsFunc(parts, func(part store.Part) bool { return part.Name == tried.Name && part.Created.Equal(tried.part.Created) }) {
+				continue
+			}
+			k.finish(tried)
 		}
+		if err := k.trail.Record(ctx, tried.action("deleted")); err != nil {
+			return fmt.Errorf("recording the deletion of %s: %w", tried.Name, err)
+		}
+		delete(k.unrecorded, id)
 	}
 	return nil
 }
 
-// recordChange makes the same event on every replica.
-func (k *Keeper) recordChange(ctx context.Context, change *trail.Change) error {
-	version := change.Policy.Version
-	if k.recorded.Load() >= int64(version) || time.Since(change.At) > catchUpLimit {
-		return nil
+// recordChanges makes the same events on every replica.
+func (k *Keeper) recordChanges(ctx context.Context) error {
+	k.recording.Lock()
+	defer k.recording.Unlock()
+	latest, err := k.trail.Latest(ctx)
+	if err != nil || latest.Policy.Version <= k.recorded {
+		return err
 	}
-	err := k.trail.Record(ctx, trail.Action{
-		RecordID: "retention-" + strconv.Itoa(version), Time: change.At, Actor: change.By,
-		Name: "retention_policy.updated", TargetType: "RETENTION_POLICY", TargetID: "retention",
-		Before: change.Before, After: change.Policy.Settings, Details: map[string]int{"version": version},
-	})
-	if err != nil {
-		return fmt.Errorf("recording a change of retention: %w", err)
+	changes := []*trail.Change{latest}
+	if latest.Policy.Version > k.recorded+1 && latest.At.After(k.since) {
+		if changes, err = k.trail.Changes(ctx); err != nil {
+			return err
+		}
 	}
-	k.recorded.Store(int64(version))
+	for _, change := range changes {
+		version := change.Policy.Version
+		if version > k.recorded && change.At.After(k.since) {
+			err = k.trail.Record(ctx, trail.Action{
+				RecordID: "retention-" + strconv.Itoa(version), Time: change.At, Actor: change.By,
+				Name: "retention_policy.updated", TargetType: "RETENTION_POLICY", TargetID: "retention",
+				Before: change.Before, After: change.Policy.Settings, Details: map[string]int{"version": version},
+			})
+		}
+		if err != nil {
+			return fmt.Errorf("recording version %d of the retention policy: %w", version, err)
+		}
+		k.recorded = max(k.recorded, version)
+	}
 	return nil
 }

@@ -1,11 +1,14 @@
 package keeper
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
 
+	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/trail"
 )
@@ -24,17 +27,35 @@ type Fate struct {
 	part store.Part
 }
 
+// fateOf knows of no hold.
+func fateOf(policy *retention.Policy, part store.Part) Fate {
+	fate := Fate{Name: part.Name, Class: part.Partition.Class, HeldBy: []string{}, part: part}
+	if due, ever := policy.Due(part.Partition); ever {
+		fate.Due = &due
+	}
+	return fate
+}
+
 func (f Fate) isHeld() bool { return len(f.HeldBy) > 0 }
+
+func (f Fate) goesBy(when time.Time) bool { return f.Due != nil && !f.isHeld() && !f.Due.After(when) }
 
 // goesBefore reports whether the part is deleted sooner than by the other fate.
 func (f Fate) goesBefore(other Fate) bool {
 	return f.Due != nil && !f.isHeld() && (other.Due == nil || other.isHeld() || f.Due.Before(*other.Due))
 }
 
+var errPolicyGone = errors.New("the store had a retention policy, which is gone with its holds, so nothing is deleted; restore it, or set it again")
+
 func (k *Keeper) survey(ctx context.Context) (*trail.Change, []store.Part, error) {
 	latest, err := k.trail.Latest(ctx)
 	if err != nil {
 		return nil, nil, err
+	}
+	if latest.Policy.Version == 0 {
+		if had, err := k.custodian.HadPolicy(ctx); had || err != nil {
+			return nil, nil, cmp.Or(err, errPolicyGone)
+		}
 	}
 	parts, err := k.custodian.Parts(ctx)
 	return latest, parts, err
@@ -46,9 +67,11 @@ func (k *Keeper) survey(ctx context.Context) (*trail.Change, []store.Part, error
 func (k *Keeper) fates(ctx context.Context, under *trail.Change, parts []store.Part) ([]Fate, error) {
 	fates := make([]Fate, len(parts))
 	for i, part := range parts {
-		fates[i] = Fate{Name: part.Name, Class: part.Partition.Class, HeldBy: []string{}, part: part}
-		if due, ever := under.Policy.Due(part.Partition); ever {
-			fates[i].Due = &due
+		fates[i] = fateOf(under.Policy, part)
+	}
+	if len(under.Policy.Holds) > 0 && len(parts) > 0 {
+		if err := k.custodian.Refresh(ctx); err != nil {
+			return fates, fmt.Errorf("finding what the holds cover: %w", err)
 		}
 	}
 	for _, hold := range under.Policy.Holds {

@@ -5,6 +5,8 @@ package keeper
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -31,25 +33,31 @@ type Keeper struct {
 
 	changed chan struct{}
 	faults  atomic.Pointer[[]error]
-	// recorded is the last version whose change is known to be in the trail.
-	recorded atomic.Int64
+
+	recording sync.Mutex
+	// recorded is the last version whose change is known to be in the trail, as those before since are taken to be.
+	recorded int
+	since    time.Time
 
 	// applying is held by Apply, and guards the rest.
 	applying   sync.Mutex
 	announced  string
-	unrecorded []trail.Action
+	unrecorded map[string]*deletion
 }
 
 // New returns the keeper of a trail. custodian is the same store, with the right to delete.
 func New(of *trail.Trail, custodian store.Custodian, logger *zap.Logger) *Keeper {
-	return &Keeper{trail: of, custodian: custodian, logger: logger, changed: make(chan struct{}, 1)}
+	return &Keeper{
+		trail: of, custodian: custodian, logger: logger, changed: make(chan struct{}, 1),
+		since: time.Now().Add(-catchUpLimit), unrecorded: map[string]*deletion{},
+	}
 }
 
 // Run applies retention now, after each interval, after a change and to each new part, until ctx is done.
 func (k *Keeper) Run(ctx context.Context, interval time.Duration) {
 	pacer := retry.Pacer{
 		Logger: k.logger, LongestPause: min(interval, longestPause),
-		Failing:   "Retention could not be applied in full; data is kept, and it is tried again",
+		Failing:   "Retention could not be applied in full; it is tried again",
 		Recovered: "Retention is applied again",
 	}
 	for ctx.Err() == nil {
@@ -90,10 +98,20 @@ func (k *Keeper) Apply(ctx context.Context, now time.Time) []error {
 		k.announce(throughReconciler)
 		faults = k.deleteDue(ctx, now)
 	}
-	if err := k.catchUp(ctx); err != nil && len(faults) == 0 {
+	if len(faults) == 0 {
+		faults = k.deleteSeals(ctx, now)
+	}
+	if err := errors.Join(k.recordChanges(ctx), k.recordDeletions(ctx)); err != nil && len(faults) == 0 {
 		faults = append(faults, err)
 	}
 	return faults
+}
+
+// OwesEvents reports whether it has deleted something, and could not record that yet.
+func (k *Keeper) OwesEvents() bool {
+	k.applying.Lock()
+	defer k.applying.Unlock()
+	return slices.ContainsFunc(slices.Collect(maps.Values(k.unrecorded)), func(tried *deletion) bool { return tried.done })
 }
 
 func (k *Keeper) announce(way string) {

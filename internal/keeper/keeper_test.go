@@ -61,6 +61,16 @@ func (f *faulty) Count(ctx context.Context, parts []store.Part, selection store.
 	return f.Store.Count(ctx, parts, selection)
 }
 
+func (f *faulty) Delete(ctx context.Context, part store.Part, version int) error {
+	if hook := f.before["deleting"]; hook != nil { // The request is on its way, and no change stops it.
+		clear(f.before)
+		err := hook()
+		latest, _ := f.Store.LatestRevision(ctx)
+		return errors.Join(f.Store.Delete(ctx, part, latest.Version), err)
+	}
+	return f.Store.Delete(ctx, part, version)
+}
+
 func (f *faulty) Scheduler(context.Context) (store.Scheduler, error) { return f.scheduler, nil }
 
 // site is a store whose clock starts on 2000-01-01, and moves when the test sleeps.
@@ -85,7 +95,7 @@ func onSite(t *testing.T, test func(*testing.T, *site)) {
 func (s *site) replica() *Keeper {
 	class, err := retention.ParseClass("development")
 	require.NoError(s.t, err)
-	return New(trail.New(s.faulty, class), s.faulty, zap.NewNop())
+	return New(trail.New(s.faulty, class, nil), s.faulty, zap.NewNop())
 }
 
 func (s *site) fail(call string) { s.before[call] = func() error { return errInjected } }
@@ -148,7 +158,7 @@ func TestAStoreThatTakesNoEventStillDeletesAndRecordsItLater(t *testing.T) {
 		s.add("a", time.Now())
 		time.Sleep(31 * day)
 		s.fail("write")
-		require.ErrorContains(t, s.apply(), "recording a deletion")
+		require.ErrorContains(t, s.apply(), "recording the deletion of development-2000.01.01")
 		assert.Empty(t, s.values(event.Tenant))
 		clear(s.before)
 		require.NoError(t, s.apply())
@@ -231,7 +241,7 @@ func TestASchedulerEndsWithTheLatestPolicyAndAHoldIsConfirmedOnlyThen(t *testing
 		s.add("a", time.Now())
 		var scheduled []time.Time
 		var fault error
-		s.scheduler = func(_ context.Context, _ []store.Part, due map[string]time.Time) []error {
+		s.scheduler = func(_ context.Context, _ []store.Part, due map[string]time.Time, _ bool) []error {
 			if hook := s.before["schedule"]; hook != nil {
 				clear(s.before)
 				require.NoError(t, hook())
@@ -260,7 +270,7 @@ func TestASchedulerThatHasStoppedIsAFault(t *testing.T) {
 	onSite(t, func(t *testing.T, s *site) {
 		t.Helper()
 		s.add("a", time.Now())
-		s.scheduler = func(context.Context, []store.Part, map[string]time.Time) []error { return nil }
+		s.scheduler = func(context.Context, []store.Part, map[string]time.Time, bool) []error { return nil }
 		time.Sleep(32 * day)
 		require.NoError(t, s.apply())
 		time.Sleep(2 * day)
@@ -268,17 +278,18 @@ func TestASchedulerThatHasStoppedIsAFault(t *testing.T) {
 	})
 }
 
-func TestAChangeWhoseCollectorDiedIsRecordedOnceByTheOthers(t *testing.T) {
+func TestAChangeNeedsNoEventToBeStoredAndIsRecordedOnceByTheOthers(t *testing.T) {
 	onSite(t, func(t *testing.T, s *site) {
 		t.Helper()
 		s.fail("write")
-		require.ErrorAs(t, s.propose(`{"holds":[{"name":"h"}]}`, ""), new(*PendingError))
+		require.NoError(t, s.propose(`{"holds":[{"name":"h"}]}`, ""))
+		require.NoError(t, s.propose(`{"holds":[{"name":"h"},{"name":"i"}]}`, ""))
 		clear(s.before)
 		for range 2 {
 			time.Sleep(time.Minute)
 			require.Empty(t, s.replica().Apply(t.Context(), time.Now()))
 		}
-		assert.Equal(t, []string{"RETENTION_POLICY_UPDATED"}, s.values(event.Operation))
+		assert.Equal(t, []string{store.PolicyUpdated + "×2"}, s.values(event.Operation))
 	})
 }
 
@@ -315,5 +326,22 @@ func TestAnEventIsPlacedByThePolicyAndTheTimeOfItsWrite(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, "development-2000.02.01", late[0].Partition.String())
 		assert.Contains(t, string(late[0].Body), "backfill")
+	})
+}
+
+func TestAHoldThatADeletionOvertakesSaysSoAndALostReplyIsRecorded(t *testing.T) {
+	onSite(t, func(t *testing.T, s *site) {
+		t.Helper()
+		s.add("a", time.Now())
+		time.Sleep(31 * day)
+		held := make(chan error, 1)
+		s.before["deleting"] = func() error {
+			go func() { held <- s.propose(`{"holds":[{"name":"h"}]}`, "") }()
+			time.Sleep(store.DeleteLimit - time.Second)
+			return errInjected
+		}
+		require.ErrorIs(t, s.apply(), errInjected)
+		require.ErrorContains(t, <-held, "development-2000.01.01 was due, and its deletion came first")
+		assert.Contains(t, s.values(event.Operation), "AUDIT_PARTITION_DELETED")
 	})
 }

@@ -14,7 +14,6 @@ import (
 	"os"
 	"path/filepath"
 	"sync"
-	"sync/atomic"
 
 	"github.com/gofrs/flock"
 	"go.uber.org/zap"
@@ -54,8 +53,7 @@ type Queue struct {
 	segments []*segment // oldest first
 	bytes    int64
 
-	reader  reader
-	damaged atomic.Pointer[string]
+	reader reader
 }
 
 // Open opens the queue in dir, making it if need be. Append refuses entries once as many bytes

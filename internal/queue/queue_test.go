@@ -92,7 +92,7 @@ func TestAnEntryStaysUntilItIsRemoved(t *testing.T) {
 	require.NoError(t, q.Append([]byte("two"), 1))
 	assert.Equal(t, []string{"one", "two"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
-	assert.Empty(t, files(t, dir, "*.v1*"))
+	assert.Empty(t, files(t, dir, "*.v2*"))
 }
 
 func TestConcurrentEntriesOfAnySizeComeOutOnceAndInOrder(t *testing.T) {
@@ -120,7 +120,7 @@ func TestConcurrentEntriesOfAnySizeComeOutOnceAndInOrder(t *testing.T) {
 	}
 	writing.Wait()
 	assert.Empty(t, drain(t, q, 1000))
-	assert.LessOrEqual(t, len(files(t, q.dir, "*.v1*")), 1)
+	assert.LessOrEqual(t, len(files(t, q.dir, "*.v2*")), 1)
 	require.NoError(t, q.Close())
 }
 
@@ -137,7 +137,7 @@ func TestACrashAtAnyByteKeepsEveryWholeEntry(t *testing.T) {
 		assert.True(t, slices.Equal(three[:whole], got), "cut at %d: %q", cut, got)
 		assert.EqualValues(t, whole, itemsOf(t, data[:cut]), "cut at %d", cut)
 		isCut := cut > len(framed(three[:whole]...))
-		assert.Equal(t, []bool{isCut, isCut}, []bool{len(files(t, dir, "*.v1*")) == 1, logs.Len() == 1}, "cut at %d", cut)
+		assert.Equal(t, []bool{isCut, isCut}, []bool{len(files(t, dir, "*.v2*")) == 1, logs.Len() == 1}, "cut at %d", cut)
 	}
 }
 
@@ -171,7 +171,7 @@ func FuzzAnEntryAfterAnyDamageIsDelivered(f *testing.F) {
 func TestAFileThatVanishesBlocksNothing(t *testing.T) {
 	q := open(t, t.TempDir(), 1<<20)
 	require.NoError(t, q.Append([]byte("gone"), 1))
-	require.NoError(t, os.Remove(files(t, q.dir, "*.v1")[0]))
+	require.NoError(t, os.Remove(files(t, q.dir, "*.v2")[0]))
 	assert.Empty(t, drain(t, q, 100))
 	require.NoError(t, q.Append([]byte("next"), 1))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
@@ -197,7 +197,7 @@ func TestAFullDiskLeavesNoEmptyFilesAndRecovers(t *testing.T) {
 		require.NoError(t, os.Symlink("/dev/full", segmentPath(q.dir, number)))
 		require.ErrorContains(t, q.Append([]byte("refused"), 1), "no space left")
 	}
-	assert.Empty(t, files(t, q.dir, "*.v1*"))
+	assert.Empty(t, files(t, q.dir, "*.v2*"))
 	require.NoError(t, q.Append([]byte("next"), 1))
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())

@@ -80,14 +80,6 @@ func (q *Queue) Remove() {
 // HasMore reports whether entries wait behind those that Peek last returned.
 func (q *Queue) HasMore() bool { return q.Bytes() > q.reader.peeked-q.reader.segment.done }
 
-// Damaged returns the name of the last file in which this process met damage, or "".
-func (q *Queue) Damaged() string {
-	if name := q.damaged.Load(); name != nil {
-		return *name
-	}
-	return ""
-}
-
 // Keep has the file of the entries that Peek last returned stay on disk once it is delivered, and
 // returns the name that it will have. This takes no space, so it works on a full disk.
 func (q *Queue) Keep() string {
@@ -179,7 +171,7 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 	if r.peeked == s.done {
 		// The segment ends inside a frame. A crash before the answer does that, but so does a cut.
 		if s.keepAs == "" {
-			s.keepAs = s.path + damagedSuffix
+			s.keepAs = s.path + cutSuffix
 			q.logger.Warn("A queue file ends inside a request. After a crash, that request was never acknowledged; "+
 				"otherwise the file was cut. It is kept", zap.String("file", s.keepAs))
 		}
@@ -223,7 +215,6 @@ func (q *Queue) abandon(s *segment, size int64) {
 func (q *Queue) reportDamage(s *segment) {
 	if s.keepAs == "" {
 		s.keepAs = s.path + damagedSuffix
-		q.damaged.Store(new(s.keepAs))
 		q.logger.Error("A queue file is damaged. What can be read of it is delivered, and the file is kept",
 			zap.String("file", s.keepAs))
 	}

@@ -21,11 +21,12 @@ import (
 //	         the entry
 const (
 	// Format is the version of the segments and of the entries that the exporter puts in them.
-	Format = 1
+	Format = 2
 
 	frameMark     = "\xffAQ\xfe"
 	headerBytes   = 20
 	damagedSuffix = ".damaged"
+	cutSuffix     = ".cut"
 	keptSuffix    = ".kept"
 	tailBytes     = 64 << 10
 )
@@ -123,12 +124,16 @@ func readHeader(data []byte) (h header, ok bool) {
 }
 
 // SetAside returns the files in dir that were kept after their delivery, or for their damage.
-func SetAside(dir string) (paths []string) {
+// Those that only end inside a frame, as after a crash, are apart.
+func SetAside(dir string) (paths, cut []string) {
 	files, _ := os.ReadDir(dir) // With no folder there are none.
 	for _, file := range files {
-		if suffix := filepath.Ext(file.Name()); suffix == damagedSuffix || suffix == keptSuffix {
-			paths = append(paths, filepath.Join(dir, file.Name()))
+		switch path := filepath.Join(dir, file.Name()); filepath.Ext(path) {
+		case damagedSuffix, keptSuffix:
+			paths = append(paths, path)
+		case cutSuffix:
+			cut = append(cut, path)
 		}
 	}
-	return paths
+	return paths, cut
 }

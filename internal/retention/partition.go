@@ -83,6 +83,9 @@ func (p Partition) End() time.Time {
 	return p.Start().AddDate(0, 1, 0)
 }
 
+// Month returns the partition of the same class for the month that this one is in.
+func (p Partition) Month() Partition { return Class{Name: p.Class}.partition(p.Start()) }
+
 // Covers reports whether a time is in the partition's period.
 func (p Partition) Covers(when time.Time) bool {
 	return when.Unix() >= p.start && when.Before(p.End())

@@ -46,6 +46,14 @@ type Hold struct {
 // Range returns the bounds of a hold of a Policy. Each is zero if there is none.
 func (h Hold) Range() (first, last time.Time) { return h.first, h.last }
 
+// SurelyCovers reports whether a time is in the range. One that is zero is not known.
+func (h Hold) SurelyCovers(when time.Time) bool {
+	if when.IsZero() {
+		return h.first.IsZero() && h.last.IsZero()
+	}
+	return (h.first.IsZero() || when.UnixMilli() >= h.first.UnixMilli()) && (h.last.IsZero() || when.UnixMilli() <= h.last.UnixMilli())
+}
+
 func (h Hold) includes(other Hold) bool {
 	return (h.Tenant == "" || h.Tenant == other.Tenant) && !h.first.After(other.first) &&
 		(h.last.IsZero() || (!other.last.IsZero() && !h.last.Before(other.last)))
@@ -95,6 +103,13 @@ func (p *Policy) ClassOf(tenant, category string, fallback Class) Class {
 func (p *Policy) Due(partition Partition) (due time.Time, ever bool) {
 	class, _ := p.Class(partition.Class) // The zero class is kept for ever.
 	return class.keep.expiry(partition.End())
+}
+
+// HoldsPeriod reports whether the range of any hold, of whatever tenant, overlaps a partition's period.
+func (p *Policy) HoldsPeriod(partition Partition) bool {
+	return slices.ContainsFunc(p.Holds, func(h Hold) bool {
+		return h.first.Before(partition.End()) && (h.last.IsZero() || !h.last.Before(partition.Start()))
+	})
 }
 
 // Weakens returns what p keeps for less long than before did: classes that are shorter, and holds

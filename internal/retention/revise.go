@@ -24,6 +24,12 @@ var (
 	periodNames    = map[bool]string{true: "day", false: "month"}
 )
 
+// IsClassName reports whether some policy could have a class of that name.
+func IsClassName(name string) bool {
+	_, err := ParseClass(name)
+	return err == nil || validClassName.MatchString(name)
+}
+
 // Mistake is a fault in settings. It quotes no value but the name of a class.
 type Mistake struct {
 	// Member is the path of what is at fault, and Fault completes a sentence that starts with it.

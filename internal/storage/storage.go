@@ -7,6 +7,7 @@ import (
 	"go.opentelemetry.io/collector/component"
 
 	"github.com/auditcol/auditcol/internal/keeper"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/store/opensearch"
 	"github.com/auditcol/auditcol/internal/trail"
@@ -14,9 +15,14 @@ import (
 
 // Storage is the sides of one store.
 type Storage struct {
-	Trail  *trail.Trail
-	Reader store.Reader
-	Keeper *keeper.Keeper
+	// Name tells it from another kind of store, or from one with another prefix.
+	Name     string
+	Trail    *trail.Trail
+	Reader   store.Reader
+	Keeper   *keeper.Keeper
+	Evidence store.Evidence
+	// Keys returns the public keys that the config trusts, as their files have them now.
+	Keys func() (seal.Keys, error)
 	// Cluster is nil unless the store is OpenSearch. It is for setting that up and examining it.
 	Cluster *opensearch.Store
 }
@@ -40,5 +46,6 @@ func Find(host component.Host, id component.ID) (Storage, error) {
 // does nothing by itself.
 type CommandHost interface {
 	component.Host
-	IsCommand()
+	// ReadOnly says that the command may lack the right to write.
+	ReadOnly() bool
 }

@@ -11,6 +11,12 @@ import (
 // ErrOutdated says that the retention policy has a newer revision than the caller knew of.
 var ErrOutdated = errors.New("the retention policy was changed meanwhile")
 
+// DeleteLimit is how long a deletion may be under way, unaware of a new revision.
+const DeleteLimit = 10 * time.Second
+
+// PolicyUpdated is the operation of the event that records a revision.
+const PolicyUpdated = "RETENTION_POLICY_UPDATED"
+
 // Revision is one version of the retention policy, in JSON. Versions count from 1, and all are kept.
 type Revision struct {
 	Version int
@@ -25,6 +31,8 @@ type Part struct {
 	Created   time.Time
 	// Closed parts cannot be queried.
 	Closed bool
+	// HasSeals says that it has the seals of a month, and no events.
+	HasSeals bool
 }
 
 // Selection is the events of a tenant in a time range. What is zero sets no bound.
@@ -43,8 +51,13 @@ func (e LateError) Unwrap() error { return e.Err }
 type Custodian interface {
 	// SaveRevision returns ErrOutdated if there is another revision of that version.
 	SaveRevision(ctx context.Context, revision Revision) error
-	// Parts returns every part, by name.
+	// Parts returns every part that has events, and SealParts every other, by name.
 	Parts(ctx context.Context) ([]Part, error)
+	SealParts(ctx context.Context) ([]Part, error)
+	// Refresh has Count see all that was stored before.
+	Refresh(ctx context.Context) error
+	// HadPolicy reports whether anything shows that the policy once had a revision.
+	HadPolicy(ctx context.Context) (bool, error)
 	// Count returns by name how many of the selected events the parts have that are not closed.
 	// In doubt it counts too many.
 	Count(ctx context.Context, parts []Part, selection Selection) (map[string]int64, error)
@@ -52,13 +65,14 @@ type Custodian interface {
 	Scheduler(ctx context.Context) (Scheduler, error)
 	// Now returns the time by the store's own clock.
 	Now(ctx context.Context) (time.Time, error)
-	// Delete deletes a part, and reports whether it was there. It returns ErrOutdated instead if
-	// the policy has a revision after the given version.
-	Delete(ctx context.Context, part Part, version int) (bool, error)
+	// Delete deletes a part, if it is there. It returns ErrOutdated instead if the policy has a
+	// revision after the given version. Once there is one, it deletes for at most DeleteLimit more.
+	Delete(ctx context.Context, part Part, version int) error
 	// NewParts has a value when this process has made a part.
 	NewParts() <-chan struct{}
 }
 
 // Scheduler has each part deleted at its due time, and kept if that is zero. It leaves a part that
-// due does not name to whoever made it, and returns every fault that it met.
-type Scheduler func(ctx context.Context, parts []Part, due map[string]time.Time) []error
+// due does not name to whoever made it, and returns every fault that it met. While the caller is
+// unsure, it only takes back what would delete at another time.
+type Scheduler func(ctx context.Context, parts []Part, due map[string]time.Time, unsure bool) []error

@@ -12,6 +12,7 @@ import (
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/finish"
+	"github.com/auditcol/auditcol/internal/store"
 )
 
 // Actor is who had auditcol do something, and in which request.
@@ -73,6 +74,11 @@ func (t *Trail) Record(ctx context.Context, action Action) error {
 		return err
 	}
 	outcomes, err := t.Write(ctx, docs)
+	if outcomes[0] == store.Refused {
+		if docs[0].Body, err = event.Reduce(docs[0].Body); err == nil {
+			outcomes, err = t.Write(ctx, docs)
+		}
+	}
 	if !outcomes[0].IsSafe() {
 		return cmp.Or(err, errNotRecorded)
 	}

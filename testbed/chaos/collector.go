@@ -43,6 +43,7 @@ func (r *run) newCollector(number int) (*collector, error) {
 		env: map[string]string{
 			"AUDITCOL_INDEX_PREFIX":      r.cluster.prefix,
 			"AUDITCOL_DATA_DIR":          filepath.Join(r.dir, name),
+			"AUDITCOL_CHECKPOINT_TO":     filepath.Join(r.dir, name+"-checkpoints"),
 			"AUDITCOL_MAX_PER_PARTITION": strconv.Itoa(r.events / 8),
 		},
 	}
@@ -81,7 +82,7 @@ func (c *collector) start(ctx context.Context) error {
 		return err
 	}
 	defer log.Close()
-	cmd := c.command()
+	cmd := c.command("--set=extensions.audit_store.proof.checkpoints.interval=10s")
 	cmd.Stdout, cmd.Stderr = log, log
 	p, err := process.Start(cmd)
 	if err != nil {

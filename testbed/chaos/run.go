@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"sync"
 	"time"
 
@@ -64,7 +66,7 @@ func (r *run) execute(ctx context.Context, plan []fault) (comparison, error) {
 		func(ctx context.Context) error { return r.direct(ctx, plan) },
 		r.settle,
 		r.readBack,
-		// Checks of the settled store go here, while the collectors still run.
+		r.verify,
 		r.checkCoverage,
 	} {
 		if err := step(ctx); err != nil {
@@ -119,6 +121,25 @@ func (r *run) readBack(ctx context.Context) error {
 		r.summarize(ctx)
 	}
 	return err
+}
+
+// verify must raise no alarm. Each collector has a key of its own. A run that has lost events or
+// stored some twice has failed already, and says more by that.
+func (r *run) verify(context.Context) error {
+	if found := r.ledger.compare(); found.lost.count+found.twice.count > 0 {
+		return nil
+	}
+	args := []string{"verify"}
+	for _, c := range r.collectors {
+		args = append(args, "--key", filepath.Join(c.env["AUDITCOL_DATA_DIR"], "signing.key.pub"), "--checkpoint", c.env["AUDITCOL_CHECKPOINT_TO"])
+	}
+	r.logf("auditcol verify, with the checkpoints that the collectors wrote")
+	cmd := r.collectors[0].command(args...)
+	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stdout
+	if err := cmd.Run(); err != nil {
+		return fmt.Errorf("auditcol verify: %w", err)
+	}
+	return nil
 }
 
 // checkCoverage keeps a run from passing because it did less than it says.

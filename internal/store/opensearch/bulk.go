@@ -97,6 +97,8 @@ func (s *Store) judge(items []item, reply []byte) (held, err error) {
 		switch {
 		case status == http.StatusCreated && cause == nil:
 			*item.outcome = store.Stored
+		case status == http.StatusConflict && item.target.partition != item.Partition:
+			*item.outcome = store.Elsewhere
 		case status == http.StatusConflict:
 			*item.outcome = store.Duplicate
 		default:

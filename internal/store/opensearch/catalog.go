@@ -2,13 +2,10 @@ package opensearch
 
 import (
 	"context"
-	"net/http"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
-
-	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 
 	"github.com/auditcol/auditcol/internal/retention"
 )
@@ -98,10 +95,7 @@ func (s *Store) open(ctx context.Context, partition retention.Partition, number 
 		return err
 	}
 	name := s.indexName(partition, number)
-	err := s.define(ctx, s.cluster, "creating index "+name, s.eventIndex(), func(definition object) opensearchapi.Request {
-		return opensearchapi.IndicesCreateRequest{Index: name, Body: jsonBody(definition), Timeout: shardWait}
-	})
-	if err != nil && !isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
+	if err := s.createIndex(ctx, s.cluster, name, s.eventIndex()); err != nil {
 		return err
 	}
 	select {

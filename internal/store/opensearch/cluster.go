@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
+
+	"github.com/auditcol/auditcol/internal/retry"
 )
 
 const (
@@ -27,6 +29,8 @@ var errReplyTooLarge = fmt.Errorf("opensearch: a reply is over %d MiB", maxReply
 // own transport, which retries on its own with a used body and hides errors in reading a reply.
 type cluster struct {
 	Connection
+	// patience is how long a read waits for a shard, such as that of an index which was just created.
+	patience time.Duration
 
 	mu       sync.Mutex
 	turn     int
@@ -38,7 +42,7 @@ func newCluster(connection Connection) *cluster {
 	// A redirect would turn a write into a GET, whose answer would look like success.
 	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	connection.Client = &direct
-	return &cluster{Connection: connection, failedAt: make([]time.Time, len(connection.Nodes))}
+	return &cluster{Connection: connection, patience: shardWait, failedAt: make([]time.Time, len(connection.Nodes))}
 }
 
 // Perform implements opensearchapi.Transport. Every request that this package makes can be
@@ -48,12 +52,16 @@ func (c *cluster) Perform(request *http.Request) (*http.Response, error) {
 	var err error
 	for _, at := range c.order() {
 		reply, err = c.send(request, c.Nodes[at])
-		if request.Context().Err() != nil || (err == nil && reply.StatusCode < http.StatusBadGateway) {
+		ended := request.Context().Err()
+		if errors.Is(ended, context.Canceled) || (err == nil && reply.StatusCode < http.StatusBadGateway) {
 			break
 		}
 		c.mu.Lock()
 		c.failedAt[at] = time.Now()
 		c.mu.Unlock()
+		if ended != nil {
+			break
+		}
 	}
 	return reply, err
 }
@@ -120,6 +128,18 @@ func (c *cluster) fetch(ctx context.Context, doing string, request opensearchapi
 		return nil, readFault(doing, reply.StatusCode, body)
 	}
 	return body, nil
+}
+
+// patiently repeats a read while a shard is missing.
+func (c *cluster) patiently(ctx context.Context, read func() error) error {
+	deadline := time.Now().Add(c.patience)
+	for pause := 50 * time.Millisecond; ; pause *= 2 {
+		err := read()
+		f, _ := errors.AsType[*fault](err)
+		if (!errors.Is(err, errShardsMissing) && !f.lacksShard()) || time.Now().Add(pause).After(deadline) || !retry.Sleep(ctx, pause) {
+			return err
+		}
+	}
 }
 
 // call is fetch, with the reply decoded into out.

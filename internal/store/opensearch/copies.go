@@ -3,6 +3,7 @@ package opensearch
 import (
 	"cmp"
 	"context"
+	"slices"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -67,8 +68,10 @@ func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) 
 	}
 	for _, item := range doubtful {
 		switch id := item.ID.String(); {
-		case found.stored[id]:
+		case slices.ContainsFunc(found.stored[id], func(name string) bool { return s.parseIndex(name, now).partition == item.Partition }):
 			*item.outcome = store.Duplicate
+		case len(found.stored[id]) > 0:
+			*item.outcome = store.Elsewhere
 		case found.unknown[id] != nil:
 			*item.outcome, cause = outcomeOf(found.unknown[id]), cmp.Or(cause, found.unknown[id])
 		default:

@@ -55,12 +55,12 @@ func (s *Store) Count(ctx context.Context, parts []store.Part, selection store.S
 }
 
 func (s *Store) countInto(ctx context.Context, counts map[string]int64, names []string, query object) error {
-	reply, err := s.askOf(ctx, s.custodian, "counting events by index", names, object{
+	reply, err := s.custodian.askOf(ctx, "counting events by index", names, object{
 		"size": 0, "track_total_hits": false, "query": query,
 		"aggs": object{"counts": object{"terms": object{"field": "_index", "size": len(names)}}},
 	})
 	// One was deleted just now. To ignore what is unavailable would also ignore one that was closed.
-	if isFault(err, http.StatusNotFound, "index_not_found_exception") {
+	if isGone(err) {
 		err = nil
 		for i := 0; i < len(names) && len(names) > 1 && err == nil; i++ {
 			err = s.countInto(ctx, counts, names[i:i+1], query)
@@ -80,20 +80,44 @@ func (s *Store) countInto(ctx context.Context, counts map[string]int64, names []
 	return nil
 }
 
+// Refresh implements store.Custodian. A user who may only read goes by the index's own interval.
+func (s *Store) Refresh(ctx context.Context) error {
+	_, err := s.custodian.fetch(ctx, "refreshing indexes", opensearchapi.IndicesRefreshRequest{Index: []string{s.pattern()}, IgnoreUnavailable: new(true)})
+	if isFault(err, http.StatusForbidden, "security_exception") {
+		return nil
+	}
+	return err
+}
+
+// HadPolicy implements store.Custodian, by the event of a change, or a seal that was made after one.
+func (s *Store) HadPolicy(ctx context.Context) (bool, error) {
+	var reply searchReply
+	err := s.cluster.call(ctx, "looking for signs of a retention policy", opensearchapi.SearchRequest{
+		Index: []string{s.pattern(), s.sealsPattern()}, IgnoreUnavailable: new(true), AllowPartialSearchResults: new(true),
+		Body: jsonBody(object{"size": 0, "track_total_hits": 1, "query": object{"bool": object{"should": []object{
+			queryOf(store.Query{}.With(event.Fields[event.Operation].Stored, store.PolicyUpdated).With(event.Fields[event.Service].Stored, "auditcol")),
+			{"regexp": object{"chain": "[^:]*:[1-9].*"}},
+		}}}}),
+	}, &reply)
+	return reply.Hits.Total.Value > 0, err
+}
+
 // Delete implements store.Custodian.
-func (s *Store) Delete(ctx context.Context, part store.Part, version int) (bool, error) {
+func (s *Store) Delete(ctx context.Context, part store.Part, version int) error {
+	ctx, cancel := context.WithTimeout(ctx, store.DeleteLimit)
+	defer cancel()
 	latest, err := s.LatestRevision(ctx)
 	if err != nil {
-		return false, err
+		return err
 	}
 	if latest.Version != version {
-		return false, store.ErrOutdated
+		return store.ErrOutdated
 	}
 	_, err = s.custodian.fetch(ctx, "deleting index "+part.Name, opensearchapi.IndicesDeleteRequest{Index: []string{part.Name}})
-	if isFault(err, http.StatusNotFound) { // Another replica was first.
-		return false, nil
+	if isFault(err, http.StatusNotFound) { // Another replica was first, or the reply of another node was lost.
+		return nil
 	}
-	return err == nil, err
+	return err
 }
 
 // Now implements store.Custodian.

@@ -66,6 +66,17 @@ func (s *Store) putTemplate(ctx context.Context) error {
 	})
 }
 
+// createIndex creates an index, unless it is there.
+func (s *Store) createIndex(ctx context.Context, as *cluster, name string, definition object) error {
+	err := s.define(ctx, as, "creating index "+name, definition, func(definition object) opensearchapi.Request {
+		return opensearchapi.IndicesCreateRequest{Index: name, Body: jsonBody(definition), Timeout: shardWait}
+	})
+	if isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
+		return nil
+	}
+	return err
+}
+
 // define sends a request that holds a definition, and sends it again without append-only to a
 // server that is too old to know the setting.
 func (s *Store) define(ctx context.Context, as *cluster, doing string, definition object, request func(definition object) opensearchapi.Request) error {

@@ -29,6 +29,8 @@ func (s *Store) examinePermissions(ctx context.Context, report *doctor.Report, d
 	}
 	try(s.cluster, writer, doctor.Failure, "listing indexes", plainRequest{method: http.MethodGet, path: "/" + absent + "/_settings"})
 	try(s.cluster, writer, doctor.Failure, "creating an index", plainRequest{method: http.MethodPut, path: "/" + absent, body: impossible})
+	try(s.cluster, writer, doctor.Failure, "creating an index for seals",
+		plainRequest{method: http.MethodPut, path: "/" + s.prefix + sealsInfix + "doctor", body: impossible})
 	try(s.cluster, writer, doctor.Failure, "searching", plainRequest{method: http.MethodPost, path: "/" + absent + "/_search"})
 	try(s.cluster, writer, doctor.Failure, "counting events", plainRequest{method: http.MethodGet, path: "/" + absent + "/_stats/docs"})
 	try(s.cluster, writer, doctor.Failure, "blocking a full index", plainRequest{method: http.MethodPut, path: "/" + absent + "/_block/write"})

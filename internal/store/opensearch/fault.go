@@ -64,6 +64,11 @@ func (f *fault) mayLast() bool {
 		f.kind != "rejected_execution_exception" && f.kind != "cluster_manager_not_discovered_exception")
 }
 
+func (f *fault) lacksShard() bool {
+	return f != nil && (f.kind == "no_shard_available_action_exception" || f.kind == "illegal_index_shard_state_exception" ||
+		(f.kind == "search_phase_execution_exception" && f.status >= http.StatusInternalServerError))
+}
+
 // readFault reads an error reply, whose "error" is an object or a string, if it is JSON at all.
 func readFault(doing string, status int, body []byte) *fault {
 	f := &fault{doing: doing, status: status}

@@ -24,8 +24,8 @@ func CheckPrefix(prefix string) error {
 	if !validPrefix.MatchString(prefix) {
 		return errors.New(`must be 1 to 100 lower-case letters, digits, "-", "_" or ".", and start with a letter or digit`)
 	}
-	if strings.Contains(prefix+"-", eventsInfix) {
-		return errors.New(`must not hold "-events", which is added to it`)
+	if strings.Contains(prefix+"-", eventsInfix) || strings.Contains(prefix+"-", sealsInfix) {
+		return errors.New(`must not hold "-events" or "-seals", which are added to it`)
 	}
 	return nil
 }
@@ -34,7 +34,8 @@ func CheckPrefix(prefix string) error {
 type index struct {
 	name    string
 	created time.Time
-	closed  bool
+	// Queries leave out an index that is closed or hidden.
+	closed, hidden bool
 	// number is 0 if the name is not <prefix>-events-<class>-<period>-<n>.
 	number    int
 	partition retention.Partition
@@ -62,11 +63,25 @@ func errVanished(name string) error {
 }
 
 // listIndexes returns every event index, closed ones too, by name.
-func (s *Store) listIndexes(ctx context.Context, as *cluster) ([]index, error) {
-	const createdSetting, closedSetting = "index.creation_date", "index.verified_before_close"
+func (s *Store) listIndexes(ctx context.Context, as *cluster) (indexes []index, err error) {
+	matches, err := listMatches(ctx, as, s.pattern())
+	for _, match := range matches {
+		// An alias can match the pattern, and brings indexes that are not ours.
+		if strings.HasPrefix(match.name, s.prefix+eventsInfix) {
+			parsed := s.parseIndex(match.name, match.created)
+			match.number, match.partition = parsed.number, parsed.partition
+			indexes = append(indexes, match)
+		}
+	}
+	return indexes, err
+}
+
+// listMatches does not read their names.
+func listMatches(ctx context.Context, as *cluster, pattern string) ([]index, error) {
+	const createdSetting, closedSetting, hiddenSetting = "index.creation_date", "index.verified_before_close", "index.hidden"
 	var reply map[string]struct{ Settings map[string]string }
 	err := as.call(ctx, "listing indexes", opensearchapi.IndicesGetSettingsRequest{
-		Index: []string{s.pattern()}, Name: []string{createdSetting, closedSetting}, FlatSettings: new(true), ExpandWildcards: "all",
+		Index: []string{pattern}, Name: []string{createdSetting, closedSetting, hiddenSetting}, FlatSettings: new(true), ExpandWildcards: "all",
 	}, &reply)
 	if err != nil {
 		return nil, err
@@ -77,12 +92,9 @@ func (s *Store) listIndexes(ctx context.Context, as *cluster) ([]index, error) {
 		if err != nil {
 			return nil, errBadReply
 		}
-		// An alias can match the pattern, and brings indexes that are not ours.
-		if strings.HasPrefix(name, s.prefix+eventsInfix) {
-			listed := s.parseIndex(name, time.UnixMilli(millis))
-			listed.closed = found.Settings[closedSetting] != ""
-			indexes = append(indexes, listed)
-		}
+		indexes = append(indexes, index{
+			name: name, created: time.UnixMilli(millis), closed: found.Settings[closedSetting] != "", hidden: found.Settings[hiddenSetting] == "true",
+		})
 	}
 	slices.SortFunc(indexes, func(x, y index) int { return strings.Compare(x.name, y.name) })
 	return indexes, nil

@@ -67,7 +67,10 @@ func (s *Store) Scheduler(ctx context.Context) (store.Scheduler, error) {
 	case err != nil:
 		return nil, err
 	case s.useISM:
-		return func(ctx context.Context, parts []store.Part, due map[string]time.Time) []error {
+		return func(ctx context.Context, parts []store.Part, due map[string]time.Time, unsure bool) []error {
+			if unsure {
+				return s.detachWrong(ctx, parts, due, jobs)
+			}
 			return s.attachPolicies(ctx, parts, due, jobs)
 		}, nil
 	}
@@ -121,6 +124,17 @@ func (s *Store) attachPolicies(ctx context.Context, parts []store.Part, due map[
 			}
 		}
 		s.logger.Info("Set the ISM policy of an index", zap.String("index", part.Name), zap.String("policy", want), zap.String("was", job.Policy))
+	}
+	return faults
+}
+
+func (s *Store) detachWrong(ctx context.Context, parts []store.Part, due map[string]time.Time, jobs map[string]job) (faults []error) {
+	for _, part := range parts {
+		if _, _, wrong := s.wantedPolicy(part, due, jobs[part.Name]); wrong && jobs[part.Name].Policy != "" {
+			if err := s.detach(ctx, part.Name); err != nil {
+				faults = append(faults, err)
+			}
+		}
 	}
 	return faults
 }

@@ -138,7 +138,7 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 		scheduler, err := s.Scheduler(t.Context())
 		require.NoError(t, err)
 		tp.calls = nil
-		err = errors.Join(scheduler(t.Context(), parts, due)...)
+		err = errors.Join(scheduler(t.Context(), parts, due, false)...)
 		assert.Equal(t, want, tp.calls)
 		return err
 	}
@@ -163,6 +163,12 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 	held, longer := parts[0].Name, parts[1].Name
 	due[held], due[longer] = time.Time{}, due[longer].AddDate(0, 0, 100)
 	require.NoError(t, reconcile("POST remove/"+held, "POST remove/"+longer, "PUT policies/ism-keep-496d", "POST add/"+longer))
+
+	// While it is not known what the holds cover, none is attached.
+	due[held], tp.calls = due[longer], nil
+	require.Empty(t, s.detachWrong(t.Context(), parts[:1], due, nil))
+	assert.Empty(t, tp.calls)
+	due[held] = time.Time{}
 
 	// ISM gives up on an index that it may not delete.
 	stuck := parts[3].Name

@@ -3,6 +3,7 @@ package opensearch
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"slices"
 
@@ -30,13 +31,14 @@ func (l *lookup) size() int { return len(l.get) + len(l.search) }
 
 // findings are the answers to a lookup, by id.
 type findings struct {
-	stored map[string]bool
+	// stored has the indexes that it is in.
+	stored map[string][]string
 	// unknown says why some place that may have the id gave no answer.
 	unknown map[string]error
 }
 
 func (s *Store) lookUp(ctx context.Context, look lookup) findings {
-	found := findings{stored: map[string]bool{}, unknown: map[string]error{}}
+	found := findings{stored: map[string][]string{}, unknown: map[string]error{}}
 	var down error // Once the cluster gives no answer, it is not asked again.
 	for places := range slices.Chunk(look.get, lookupBatch) {
 		var docs []gotten
@@ -48,7 +50,7 @@ func (s *Store) lookUp(ctx context.Context, look lookup) findings {
 			case down != nil:
 				found.unknown[place.ID] = down
 			case docs[i].Found:
-				found.stored[place.ID] = true
+				found.stored[place.ID] = append(found.stored[place.ID], place.Index)
 			case docs[i].fault != nil && docs[i].fault.kind != "index_closed_exception":
 				found.unknown[place.ID] = lastingError{docs[i].fault}
 			}
@@ -57,7 +59,7 @@ func (s *Store) lookUp(ctx context.Context, look lookup) findings {
 	for ids := range slices.Chunk(look.search, lookupBatch) {
 		err := down
 		if err == nil {
-			err = s.search(ctx, ids, found.stored)
+			err = s.searchIDs(ctx, ids, found.stored)
 		}
 		if err == nil {
 			continue
@@ -97,15 +99,34 @@ func (c *cluster) get(ctx context.Context, doing string, places []place, source 
 	return reply.Docs, nil
 }
 
-func (s *Store) search(ctx context.Context, ids []string, stored map[string]bool) error {
+// getWhole is get with the documents. It fails if any place gives no answer.
+func (c *cluster) getWhole(ctx context.Context, doing string, places []place) (docs []gotten, err error) {
+	err = c.patiently(ctx, func() (err error) {
+		docs, err = c.get(ctx, doing, places, true)
+		if at := slices.IndexFunc(docs, func(doc gotten) bool { return doc.fault != nil }); at >= 0 {
+			return docs[at].fault
+		}
+		return err
+	})
+	if errors.Is(err, errReplyTooLarge) && len(places) > 1 {
+		if docs, err = c.getWhole(ctx, doing, places[:len(places)/2]); err != nil {
+			return nil, err
+		}
+		more, err := c.getWhole(ctx, doing, places[len(places)/2:])
+		return append(docs, more...), err
+	}
+	return docs, err
+}
+
+func (s *Store) searchIDs(ctx context.Context, ids []string, stored map[string][]string) error {
 	reply, err := s.ask(ctx, "searching for earlier copies", object{
 		"size": 2 * len(ids), "_source": false, "track_total_hits": false, "query": object{"ids": object{"values": ids}},
 	})
 	if err != nil {
 		return err
 	}
-	for _, hit := range reply.Hits.Hits {
-		stored[hit.ID] = true
+	for _, found := range reply.Hits.Hits {
+		stored[found.ID] = append(stored[found.ID], found.Index)
 	}
 	return nil
 }

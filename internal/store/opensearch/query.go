@@ -54,17 +54,21 @@ func (s *shards) check() error {
 	return nil
 }
 
+type hit struct {
+	Index  string          `json:"_index"`
+	ID     string          `json:"_id"`
+	Source json.RawMessage `json:"_source"`
+	Sort   []json.RawMessage
+}
+
 type searchReply struct {
 	TimedOut bool    `json:"timed_out"`
 	Shards   *shards `json:"_shards"`
 	Hits     struct {
 		Total struct{ Value int64 }
-		Hits  []struct {
-			ID     string          `json:"_id"`
-			Source json.RawMessage `json:"_source"`
-			Sort   []json.RawMessage
-		}
+		Hits  []hit
 	}
+	// Aggregations has each that this package asks for.
 	Aggregations struct {
 		Counts struct {
 			Buckets []struct {
@@ -72,30 +76,49 @@ type searchReply struct {
 				Events int64 `json:"doc_count"`
 			}
 		}
+		Bounds struct{ Count, Min, Max float64 }
+		Chains struct {
+			Buckets []struct {
+				Key  struct{ Chain string }
+				Last struct{ Value float64 }
+			}
+		}
 	}
 }
 
 // ask runs a search on every open event index, or on the point in time that its body names.
-// It fails rather than answer from some of the shards.
 func (s *Store) ask(ctx context.Context, doing string, body object) (*searchReply, error) {
-	return s.askOf(ctx, s.cluster, doing, nil, body)
-}
-
-// askOf is ask as a user, and for the named indexes if there are any. All of those must answer.
-func (s *Store) askOf(ctx context.Context, as *cluster, doing string, names []string, body object) (*searchReply, error) {
-	request := opensearchapi.SearchRequest{Index: names, AllowPartialSearchResults: new(false), Body: jsonBody(body)}
-	if body["pit"] == nil && names == nil {
+	var request opensearchapi.SearchRequest
+	if body["pit"] == nil {
 		request.Index, request.IgnoreUnavailable = []string{s.pattern()}, new(true)
 	}
-	var reply searchReply
-	if err := as.call(ctx, doing, request, &reply); err != nil {
-		return nil, err
-	}
-	if reply.TimedOut {
-		return nil, errors.New("opensearch: " + doing + ": the cluster ran out of time")
-	}
-	if reply.Shards != nil && reply.Shards.Total < len(names) { // The security plugin can leave out what a user may not read.
+	return s.cluster.search(ctx, doing, request, body)
+}
+
+// askOf runs a search on the named indexes, which must all be there.
+func (c *cluster) askOf(ctx context.Context, doing string, names []string, body object) (*searchReply, error) {
+	reply, err := c.search(ctx, doing, opensearchapi.SearchRequest{Index: names}, body)
+	if err == nil && reply.Shards.Total < len(names) { // The security plugin can leave out what a user may not read.
 		return nil, errShardsMissing
 	}
-	return &reply, reply.Shards.check()
+	return reply, err
+}
+
+// search fails rather than answer from some of the shards.
+func (c *cluster) search(ctx context.Context, doing string, request opensearchapi.SearchRequest, body object) (*searchReply, error) {
+	var reply searchReply
+	err := c.patiently(ctx, func() error {
+		request.AllowPartialSearchResults, request.Body, reply = new(false), jsonBody(body), searchReply{}
+		if err := c.call(ctx, doing, request, &reply); err != nil {
+			return err
+		}
+		if reply.TimedOut {
+			return errors.New("opensearch: " + doing + ": the cluster ran out of time")
+		}
+		return reply.Shards.check()
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &reply, nil
 }

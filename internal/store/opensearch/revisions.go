@@ -37,57 +37,64 @@ func (s *Store) revisionsIndex() object {
 func (s *Store) LatestRevision(ctx context.Context) (store.Revision, error) {
 	known := &s.revisions
 	known.mu.Lock()
-	latest := known.latest
+	was := known.latest
 	known.mu.Unlock()
 
-	version := latest.Version
+	// The one that is known is read too: the index may have been restored, and changed since.
+	latest := store.Revision{Version: was.Version}
 	for count, more := 2, true; more; count = revisionsAtOnce {
-		docs, err := s.getRevisions(ctx, version, count, false)
+		first := latest.Version
+		docs, err := s.getRevisions(ctx, first, count)
 		if err != nil {
 			return store.Revision{}, err
 		}
-		if version > 0 && !docs[0].Found {
-			return store.Revision{}, fmt.Errorf("opensearch: index %s, which has the retention policy and its holds, is gone; "+
-				"restore it, or restart every collector to go on with the built-in policy", s.revisionsName())
+		if first > 0 && !docs[0].Found {
+			return store.Revision{}, fmt.Errorf("opensearch: version %d of the retention policy is gone from index %s; restore it", first, s.revisionsName())
 		}
-		for i := 1; i < count && more; i++ {
-			if more = docs[i].Found; more {
-				version++
+		for i := 0; i < count && more; i++ {
+			if more = docs[i].Found || first+i == 0; docs[i].Found && first+i > 0 {
+				latest = store.Revision{Version: first + i, Body: docs[i].Source}
 			}
 		}
 	}
-	if version == latest.Version {
+	if bytes.Equal(latest.Body, was.Body) {
 		return latest, nil
 	}
 
-	docs, err := s.getRevisions(ctx, version, 1, true)
-	if err != nil {
-		return store.Revision{}, err
-	}
-	latest = store.Revision{Version: version, Body: docs[0].Source}
 	// A replica that saw the change sooner may have put an event into an index of its new class.
 	s.catalog.expire()
 	known.changed.Store(true)
 	known.mu.Lock()
 	defer known.mu.Unlock()
-	if version > known.latest.Version {
+	if latest.Version >= known.latest.Version {
 		known.latest = latest
 	}
 	return latest, nil
 }
 
-func (s *Store) getRevisions(ctx context.Context, first, count int, source bool) ([]gotten, error) {
+// Revisions implements store.Store. It looks for the next until a whole batch has none.
+func (s *Store) Revisions(ctx context.Context) (revisions []store.Revision, err error) {
+	for first, more := 1, true; more; first += revisionsAtOnce {
+		docs, err := s.getRevisions(ctx, first, revisionsAtOnce)
+		if err != nil {
+			return nil, err
+		}
+		more = false
+		for i, doc := range docs {
+			if doc.Found {
+				more, revisions = true, append(revisions, store.Revision{Version: first + i, Body: doc.Source})
+			}
+		}
+	}
+	return revisions, nil
+}
+
+func (s *Store) getRevisions(ctx context.Context, first, count int) ([]gotten, error) {
 	places := make([]place, count)
 	for i := range places {
 		places[i] = place{Index: s.revisionsName(), ID: strconv.Itoa(first + i)}
 	}
-	docs, err := s.cluster.get(ctx, "reading the retention policy", places, source)
-	for _, doc := range docs {
-		if doc.fault != nil {
-			return nil, doc.fault
-		}
-	}
-	return docs, err
+	return s.cluster.getWhole(ctx, "reading the retention policy", places)
 }
 
 // SaveRevision implements store.Custodian.
@@ -102,7 +109,7 @@ func (s *Store) SaveRevision(ctx context.Context, revision store.Revision) error
 		return err
 	}
 	// It may be this very one, sent again after a lost reply.
-	docs, err := s.getRevisions(ctx, revision.Version, 1, true)
+	docs, err := s.getRevisions(ctx, revision.Version, 1)
 	if err == nil && !bytes.Equal(docs[0].Source, revision.Body) {
 		return store.ErrOutdated
 	}
@@ -110,11 +117,5 @@ func (s *Store) SaveRevision(ctx context.Context, revision store.Revision) error
 }
 
 func (s *Store) createRevisionsIndex(ctx context.Context) error {
-	err := s.define(ctx, s.custodian, "creating index "+s.revisionsName(), s.revisionsIndex(), func(definition object) opensearchapi.Request {
-		return opensearchapi.IndicesCreateRequest{Index: s.revisionsName(), Body: jsonBody(definition)}
-	})
-	if isFault(err, http.StatusBadRequest, "resource_already_exists_exception") {
-		return nil
-	}
-	return err
+	return s.createIndex(ctx, s.custodian, s.revisionsName(), s.revisionsIndex())
 }

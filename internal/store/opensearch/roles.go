@@ -4,14 +4,14 @@ package opensearch
 type Role struct {
 	Name        string
 	Description string
-	// Cluster, Events and Policy are the permissions on the cluster, on the event indexes, and on the
-	// index of the retention policy.
-	Cluster, Events, Policy []string
+	// These are the permissions on the cluster, and on the indexes of events, of seals, and of the retention policy.
+	Cluster, Events, Seals, Policy []string
 }
 
 // Roles returns the least that each job needs. They are meant to be combined.
 func (s *Store) Roles() []Role {
 	readPolicy := []string{"indices:data/read/mget*"}
+	readSeals := []string{"indices:monitor/settings/get", "indices:data/read/mget*", "indices:data/read/search"}
 	return []Role{
 		{
 			Name: s.prefix + "_writer", Description: "Stores events. It can delete nothing, and cannot change retention.",
@@ -23,12 +23,15 @@ func (s *Store) Roles() []Role {
 				// To shut a full index.
 				"indices:monitor/stats", "indices:admin/block/add*", "indices:admin/refresh*",
 			},
+			// It reads them for checkpoints.
+			Seals:  append([]string{"indices:admin/create", "indices:data/write/bulk*", "indices:data/write/index"}, readSeals...),
 			Policy: readPolicy,
 		},
 		{
-			Name: s.prefix + "_reader", Description: "Queries events. It can write nothing.",
+			Name: s.prefix + "_reader", Description: "Queries and verifies events. It can write nothing.",
 			Cluster: []string{"indices:data/read/mget"},
-			Events:  []string{"indices:data/read/search*", "indices:data/read/point_in_time/*", "indices:monitor/settings/get"},
+			Events:  []string{"indices:data/read/search*", "indices:data/read/point_in_time/*", "indices:monitor/settings/get", "indices:data/read/mget*"},
+			Seals:   readSeals,
 			Policy:  readPolicy,
 		},
 		{
@@ -43,8 +46,9 @@ func (s *Store) Roles() []Role {
 			},
 			Events: []string{
 				"indices:admin/delete", "indices:admin/opensearch/ism/managedindex",
-				"indices:monitor/settings/get", "indices:admin/mappings/get", "indices:data/read/search",
+				"indices:monitor/settings/get", "indices:admin/mappings/get", "indices:data/read/search", "indices:admin/refresh*",
 			},
+			Seals:  []string{"indices:admin/delete", "indices:monitor/settings/get"},
 			Policy: []string{"indices:admin/create", "indices:data/write/bulk*", "indices:data/write/index", "indices:data/read/mget*"},
 		},
 	}
@@ -55,6 +59,7 @@ func (s *Store) roleBody(role Role) object {
 		"description": role.Description, "cluster_permissions": role.Cluster,
 		"index_permissions": []object{
 			{"index_patterns": []string{s.pattern()}, "allowed_actions": role.Events},
+			{"index_patterns": []string{s.sealsPattern()}, "allowed_actions": role.Seals},
 			{"index_patterns": []string{s.revisionsName()}, "allowed_actions": role.Policy},
 		},
 	}

@@ -75,7 +75,7 @@ func (s *Store) minutesOf(ctx context.Context, of index) (map[int64]bool, error)
 	if refreshed.Shards.Failed > 0 { // A copy that is unassigned is refreshed before it answers again.
 		return nil, errShardsMissing
 	}
-	reply, err := s.askOf(ctx, s.cluster, "reading the times in index "+of.name, []string{of.name}, object{
+	reply, err := s.cluster.askOf(ctx, "reading the times in index "+of.name, []string{of.name}, object{
 		"size": 0, "track_total_hits": false,
 		"query": queryOf(store.Query{From: of.partition.Start().Add(time.Nanosecond), To: of.partition.End()}),
 		"aggs": object{"counts": object{"date_histogram": object{

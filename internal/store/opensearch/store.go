@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -15,7 +16,8 @@ const (
 	// defaultBulkBytes is half of what the smallest managed nodes take in one request.
 	defaultBulkBytes = 5 << 20
 	// eventsPerShard makes a shard of about 30 GB.
-	eventsPerShard = 30_000_000
+	eventsPerShard  = 30_000_000
+	auditorPatience = 30 * time.Second
 )
 
 // Settings say where a Store is and how it behaves.
@@ -34,16 +36,18 @@ type Settings struct {
 	Logger *zap.Logger
 }
 
-// Store is a store.Store, a store.Reader and a store.Custodian on one cluster. It is safe for concurrent use.
+// Store is every side of a store, on one cluster. It is safe for concurrent use.
 type Store struct {
 	// cluster and custodian are one cluster, as two users.
 	cluster, custodian *cluster
-	prefix             string
-	shards             int
-	replicas           *int
-	maxPerIndex        int64
-	useISM             bool
-	logger             *zap.Logger
+	// auditor is the first user, for checks that would rather wait than start again.
+	auditor     *cluster
+	prefix      string
+	shards      int
+	replicas    *int
+	maxPerIndex int64
+	useISM      bool
+	logger      *zap.Logger
 
 	catalog   catalog
 	strays    strays
@@ -57,6 +61,7 @@ var (
 	_ store.Store     = (*Store)(nil)
 	_ store.Reader    = (*Store)(nil)
 	_ store.Custodian = (*Store)(nil)
+	_ store.Evidence  = (*Store)(nil)
 )
 
 // New returns a store. It sends no request, so it succeeds while the cluster is down.
@@ -69,6 +74,8 @@ func New(settings Settings) *Store {
 	if s.custodian = s.cluster; len(settings.Custodian.Nodes) > 0 {
 		s.custodian = newCluster(settings.Custodian)
 	}
+	s.auditor = newCluster(settings.Connection)
+	s.auditor.patience = auditorPatience
 	s.maxPerIndex = cmp.Or(settings.MaxPerIndex, int64(s.shards)*eventsPerShard)
 	s.bulkBytes.Store(defaultBulkBytes)
 	return s

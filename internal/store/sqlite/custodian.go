@@ -49,14 +49,20 @@ func (s *Store) Parts(ctx context.Context) (parts []store.Part, err error) {
 		return eachRow(ctx, tx, "SELECT name FROM partitions ORDER BY name", nil, func(rows *sql.Rows) error {
 			var part store.Part
 			err := rows.Scan(&part.Name)
-			if partition, known := retention.ParsePartition(part.Name); known {
-				part.Partition = partition
-			}
+			part.Partition = partitionNamed(part.Name)
 			parts = append(parts, part)
 			return err
 		})
 	})
 	return parts, failed("listing partitions", err)
+}
+
+// partitionNamed returns the zero partition for a name that is none.
+func partitionNamed(name string) retention.Partition {
+	if partition, known := retention.ParsePartition(name); known {
+		return partition
+	}
+	return retention.Partition{}
 }
 
 // Count implements store.Custodian.
@@ -86,6 +92,12 @@ func (s *Store) Count(ctx context.Context, parts []store.Part, selected store.Se
 	return counts, failed("counting events", err)
 }
 
+// Refresh implements store.Custodian. SQLite's queries are never behind.
+func (*Store) Refresh(context.Context) error { return nil }
+
+// HadPolicy implements store.Custodian. The policy is in the same file as the events, and is not lost apart from them.
+func (*Store) HadPolicy(context.Context) (bool, error) { return false, nil }
+
 // Scheduler implements store.Custodian. SQLite deletes nothing by itself.
 func (*Store) Scheduler(context.Context) (store.Scheduler, error) { return nil, nil }
 
@@ -96,38 +108,38 @@ func (*Store) NewParts() <-chan struct{} { return nil }
 func (*Store) Now(context.Context) (time.Time, error) { return time.Now(), nil }
 
 // Delete implements store.Custodian. A change of the policy stops it between two batches.
-func (s *Store) Delete(ctx context.Context, part store.Part, version int) (gone bool, err error) {
-	for exists := true; exists && !gone && err == nil; {
+func (s *Store) Delete(ctx context.Context, part store.Part, version int) (err error) {
+	step := deleteSome
+	if part.HasSeals {
+		step = deleteSomeSeals
+	}
+	for left := true; left && err == nil; {
 		err = within(ctx, s.writer, func(tx *sql.Tx) (err error) {
 			if err = checkVersion(ctx, tx, version); err == nil {
-				exists, gone, err = deleteSome(ctx, tx, part.Name)
+				left, err = step(ctx, tx, part.Name)
 			}
 			return err
 		})
 	}
-	return gone && err == nil, failed("deleting partition "+part.Name, err)
+	return failed("deleting partition "+part.Name, err)
 }
 
 // deleteSome deletes a batch of a partition's events, and the partition once it has none.
-func deleteSome(ctx context.Context, tx *sql.Tx, name string) (existed, gone bool, err error) {
+func deleteSome(ctx context.Context, tx *sql.Tx, name string) (left bool, err error) {
 	some := fmt.Sprint("(SELECT seq FROM events WHERE partition = (SELECT number FROM partitions WHERE name = ?) ORDER BY seq LIMIT ", deleteBatch, ")")
-	var changed [5]int64
-	for i, statement := range [len(changed)]string{
+	for _, statement := range [...]string{
 		"UPDATE partitions SET due = TRUE WHERE name = ?",
 		"DELETE FROM words WHERE rowid IN " + some,
 		"DELETE FROM events WHERE seq IN " + some,
 		"UPDATE partitions SET due = FALSE WHERE name = ?", // What is left may yet be held.
 		"DELETE FROM partitions WHERE name = ? AND NOT EXISTS (SELECT 1 FROM events WHERE partition = number)",
 	} {
-		result, err := tx.ExecContext(ctx, statement, name)
-		if err == nil {
-			changed[i], err = result.RowsAffected()
-		}
-		if err != nil {
-			return false, false, err
+		if _, err := tx.ExecContext(ctx, statement, name); err != nil {
+			return false, err
 		}
 	}
-	return changed[0] > 0, changed[len(changed)-1] > 0, nil
+	err = tx.QueryRowContext(ctx, "SELECT count(*) > 0 FROM partitions WHERE name = ?", name).Scan(&left)
+	return left, err
 }
 
 func failed(doing string, err error) error {

@@ -48,7 +48,6 @@ func schema() string {
 	}
 	return fmt.Sprintf(`
 CREATE TABLE partitions (number INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, due INTEGER NOT NULL DEFAULT FALSE);
-CREATE TABLE retention (version INTEGER PRIMARY KEY, document TEXT NOT NULL);
 CREATE TABLE events (seq INTEGER PRIMARY KEY, id TEXT NOT NULL UNIQUE, partition INTEGER NOT NULL,
 	time INTEGER NOT NULL, received INTEGER NOT NULL, %s document TEXT NOT NULL);
 CREATE INDEX by_time ON events (time, id);
@@ -66,15 +65,36 @@ PRAGMA application_id = %d;
 PRAGMA user_version = %d;`, &fields, &indexes, applicationID, event.Format)
 }
 
-// setUp creates the tables in an empty file, and refuses a file that this release must not touch.
+// proofSchema is apart, so that a file whose seals were dropped still takes events.
+const proofSchema = `
+CREATE TABLE IF NOT EXISTS retention (version INTEGER PRIMARY KEY, document TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS seals (chain TEXT NOT NULL, number INTEGER NOT NULL, month TEXT NOT NULL,
+	first INTEGER NOT NULL, last INTEGER NOT NULL, document TEXT NOT NULL, UNIQUE (chain, number));
+CREATE INDEX IF NOT EXISTS seals_by_month ON seals (month);
+CREATE INDEX IF NOT EXISTS seals_by_arrival ON seals (last, first);`
+
+// setUp creates the tables in an empty file, and checks any other.
 func setUp(ctx context.Context, tx *sql.Tx) error {
-	var application, format, tables int
-	err := tx.QueryRowContext(ctx, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
-		FROM pragma_application_id, pragma_user_version`).Scan(&application, &format, &tables)
+	var isEmpty bool
+	if err := tx.QueryRowContext(ctx, "SELECT user_version = 0 AND NOT EXISTS (SELECT 1 FROM sqlite_schema) FROM pragma_user_version").Scan(&isEmpty); err != nil {
+		return err
+	}
+	statements := proofSchema
+	if isEmpty {
+		statements += schema()
+	} else if err := checkFile(ctx, tx); err != nil {
+		return err
+	}
+	_, err := tx.ExecContext(ctx, statements)
+	return err
+}
+
+// checkFile refuses a file that this release must not touch.
+func checkFile(ctx context.Context, tx *sql.Tx) error {
+	var application, format int
+	err := tx.QueryRowContext(ctx, "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version").Scan(&application, &format)
 	switch {
 	case err != nil:
-	case tables == 0 && format == 0:
-		_, err = tx.ExecContext(ctx, schema())
 	case application != applicationID:
 		err = errors.New("it is another program's database; move it, or choose another folder")
 	case format > event.Format:

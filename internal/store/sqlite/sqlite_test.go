@@ -83,13 +83,10 @@ func TestAPartitionIsDeletedWholeAndOnlyUnderTheLatestPolicy(t *testing.T) {
 	part := store.Part{Name: "1d-2026.01.10"}
 
 	require.NoError(t, s.SaveRevision(t.Context(), store.Revision{Version: 1, Body: []byte("{}")}))
-	_, err := s.Delete(t.Context(), part, 0)
-	require.ErrorIs(t, err, store.ErrOutdated)
+	require.ErrorIs(t, s.Delete(t.Context(), part, 0), store.ErrOutdated)
 	assert.Equal(t, []string{"0"}, subject.Find(t, store.Query{}.With("record_id", "0")))
-	for _, want := range []bool{true, false} {
-		deleted, err := s.Delete(t.Context(), part, 1)
-		require.NoError(t, err)
-		assert.Equal(t, want, deleted)
+	for range 2 {
+		require.NoError(t, s.Delete(t.Context(), part, 1))
 	}
 	assert.Equal(t, []string{"kept"}, subject.Find(t, store.Query{}))
 

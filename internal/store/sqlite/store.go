@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"io/fs"
 	"net/url"
 	"os"
 	"path/filepath"
@@ -19,7 +20,7 @@ import (
 // FileName is that of the database in its folder.
 const FileName = "events.db"
 
-// Store is a store.Store, a store.Reader and a store.Custodian on one file. It is safe for concurrent use.
+// Store is every side of a store, on one file. It is safe for concurrent use.
 type Store struct {
 	// SQLite has one writer at a time. Readers wait neither for it nor for each other.
 	writer, readers *sql.DB
@@ -29,6 +30,7 @@ var (
 	_ store.Store     = (*Store)(nil)
 	_ store.Reader    = (*Store)(nil)
 	_ store.Custodian = (*Store)(nil)
+	_ store.Evidence  = (*Store)(nil)
 )
 
 // Open opens the store in a folder, and creates both if need be.
@@ -53,6 +55,33 @@ func Open(ctx context.Context, dir string) (*Store, error) {
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("sqlite: opening %s: %w", path, err), s.Close())
 	}
+	return s, nil
+}
+
+// OpenReadOnly opens a store that exists, for a user who need not be allowed to write it or its folder.
+func OpenReadOnly(ctx context.Context, dir string) (*Store, error) {
+	path, err := filepath.Abs(filepath.Join(dir, FileName))
+	if err == nil {
+		_, err = os.Stat(path)
+	}
+	s := &Store{}
+	open := func(settings string) (err error) {
+		if s.readers, err = connect(path, settings); err == nil {
+			err = within(ctx, s.readers, func(tx *sql.Tx) error { return checkFile(ctx, tx) })
+		}
+		return err
+	}
+	if err == nil {
+		err = open("mode=ro")
+		// SQLite wants to make a log beside the file. With none there, no collector has it open.
+		if _, logErr := os.Stat(path + "-wal"); err != nil && errors.Is(logErr, fs.ErrNotExist) {
+			err = errors.Join(s.Close(), open("mode=ro&immutable=1"))
+		}
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("sqlite: opening %s: %w", path, err), s.Close())
+	}
+	s.writer = s.readers // It refuses each write.
 	return s, nil
 }
 

@@ -58,21 +58,37 @@ func (b *batch) add(ctx context.Context, doc store.Document) (store.Outcome, err
 	if err != nil {
 		return store.Held, err
 	}
-	values := []any{doc.ID.String(), partition, stored.Time(event.Timestamp.Stored).UnixMilli(), stored.Time(event.StoredReceived).UnixMilli()}
-	for _, c := range columns {
-		values = append(values, stored.Text(c.field))
-	}
+	values := appendColumns([]any{doc.ID.String(), partition}, stored)
 	// The driver starts a goroutine for each statement that can be cancelled. The transaction still can.
 	result, err := b.insert.ExecContext(context.WithoutCancel(ctx), append(values, string(doc.Body))...)
 	if err != nil {
 		return store.Held, err
 	}
-	if added, err := result.RowsAffected(); added == 0 {
-		return store.Duplicate, err
+	if added, err := result.RowsAffected(); err != nil {
+		return store.Held, err
+	} else if added == 0 {
+		return b.copyOf(ctx, doc.ID, partition)
 	}
 	seq, err := result.LastInsertId()
 	b.words = append(b.words, [2]any{seq, wordsOf(stored)})
 	return store.Stored, err
+}
+
+// appendColumns appends what a document gives for the columns from "time" on.
+func appendColumns(values []any, stored event.Stored) []any {
+	values = append(values, stored.Time(event.Timestamp.Stored).UnixMilli(), stored.Time(event.StoredReceived).UnixMilli())
+	for _, c := range columns {
+		values = append(values, stored.Text(c.field))
+	}
+	return values
+}
+
+func (b *batch) copyOf(ctx context.Context, id event.ID, partition int64) (store.Outcome, error) {
+	var found int64
+	if err := b.tx.QueryRowContext(context.WithoutCancel(ctx), "SELECT partition FROM events WHERE id = ?", id.String()).Scan(&found); found != partition {
+		return store.Elsewhere, err
+	}
+	return store.Duplicate, nil
 }
 
 // index comes after all the events: FTS5 writes a segment whenever another table's trigger runs.

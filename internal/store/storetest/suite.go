@@ -51,7 +51,7 @@ func (s Subject) once(t *testing.T) {
 	s.Put(t, first)
 	outcomes, err := s.Write(t.Context(), slices.Concat(first, Documents(t, "compliance", time.Now(), sent)))
 	require.NoError(t, err)
-	assert.Equal(t, []store.Outcome{store.Duplicate, store.Duplicate}, outcomes)
+	assert.Equal(t, []store.Outcome{store.Duplicate, store.Elsewhere}, outcomes)
 
 	result, err := s.Search(t.Context(), store.Query{}.With("id", first[0].ID.String()), store.Page{Limit: 5})
 	require.NoError(t, err)

@@ -13,6 +13,7 @@ import (
 	"os"
 	"os/exec"
 	"os/signal"
+	"slices"
 	"strings"
 	"syscall"
 	"time"
@@ -34,6 +35,9 @@ See them:
 
 Find the failed logins, however they were spelled:
   curl 'http://%[3]s/audit-logs?operationType=login_failed'
+
+Verify the trail:
+  %[6]s bin/auditcol verify
 
 Send your own with ` + "`bin/auditcol send FILE`" + `, as OTLP to http://%[4]s/v1/logs, or over gRPC to %[5]s.
 Ctrl-C stops it, and deletes what was stored. To keep events, run bin/auditcol itself.
@@ -66,8 +70,11 @@ func run(ctx context.Context, onOpenSearch bool, binary string) (err error) {
 	defer os.RemoveAll(dataDir)
 	cmd := exec.Command(binary)
 	cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
-	cmd.Env = append(os.Environ(), "AUDITCOL_DATA_DIR="+dataDir, "AUDITCOL_KEYS_FILE=",
-		"AUDITCOL_OPENSEARCH_URL=", "AUDITCOL_OPENSEARCH_USERNAME=", "AUDITCOL_OPENSEARCH_PASSWORD=")
+	cmd.Env = slices.DeleteFunc(os.Environ(), func(entry string) bool {
+		name, _, _ := strings.Cut(entry, "=")
+		return strings.HasPrefix(name, "AUDITCOL_") && defaults[name] == ""
+	})
+	store := []string{"AUDITCOL_DATA_DIR=" + dataDir}
 
 	where := "SQLite"
 	var clusterExited <-chan struct{}
@@ -77,10 +84,11 @@ func run(ctx context.Context, onOpenSearch bool, binary string) (err error) {
 			return startErr
 		}
 		defer func() { err = errors.Join(err, cluster.Stop()) }()
-		cmd.Env = append(cmd.Env, "AUDITCOL_OPENSEARCH_URL="+cluster.URL)
+		store = append(store, "AUDITCOL_OPENSEARCH_URL="+cluster.URL)
 		where, clusterExited = "OpenSearch "+cluster.Version+" at "+cluster.URL, cluster.Exited()
 	}
 
+	cmd.Env = append(cmd.Env, store...)
 	collector, err := process.Start(cmd)
 	if err != nil {
 		return err
@@ -95,7 +103,7 @@ func run(ctx context.Context, onOpenSearch bool, binary string) (err error) {
 	if err != nil {
 		return err
 	}
-	fmt.Printf(readyText, count, where, setting("AUDITCOL_API"), otlpHTTP, setting("AUDITCOL_OTLP_GRPC"))
+	fmt.Printf(readyText, count, where, setting("AUDITCOL_API"), otlpHTTP, setting("AUDITCOL_OTLP_GRPC"), strings.Join(store, " "))
 
 	select {
 	case <-ctx.Done():

@@ -1,0 +1,29 @@
+package doctor
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"github.com/auditcol/auditcol/internal/signing"
+)
+
+// ExamineKey checks the signing key. One that was not given is made by the first start.
+func (r *Report) ExamineKey(file signing.File, given, hasCheckpoints bool) {
+	_, public, err := file.Read()
+	if errors.Is(err, fs.ErrNotExist) && !given {
+		r.Add(Proof, OK, "", "the first start makes the signing key %s", file)
+		return
+	}
+	if err != nil {
+		r.Add(Proof, Failure, "restore the key, or make another with `auditcol signing-key new` and keep the old public key", "%v", err)
+		return
+	}
+	if info, err := os.Stat(string(file)); err == nil && info.Mode().Perm()&0o004 != 0 {
+		r.Add(Proof, Warning, "chmod o-r it", "every user may read the signing key %s", file)
+	}
+	if !hasCheckpoints {
+		r.Add(Proof, Warning, "set AUDITCOL_CHECKPOINT_TO, or run `auditcol checkpoint` regularly", "no checkpoints are written, so a store that is wiped would verify")
+	}
+	r.Pass(Proof, "seals are signed by %s", public)
+}

@@ -1,0 +1,45 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
+)
+
+// Record is what a store has in the place of an event. It may be anything.
+type Record struct {
+	ID string
+	// Part is where it is. Partition is zero if that name gives none.
+	Part      string
+	Partition retention.Partition
+	Body      []byte
+	// Altered says that what the store keeps beside the body, for queries, does not agree with it.
+	Altered bool
+}
+
+// SealRecord is what a store has in the place of a seal. It may be anything.
+type SealRecord struct {
+	Number  int64
+	Body    []byte
+	Altered bool
+}
+
+// Evidence is the side of a store that a verifier reads. It needs no right but to read.
+type Evidence interface {
+	// Records calls use for each record that a query could find, in no order, and may miss those of
+	// the last seconds. A bound that is not zero limits their time. It returns the parts that are
+	// there, but cannot be read.
+	Records(ctx context.Context, from, to time.Time, use func(Record) error) (unread []Part, err error)
+	// Copies returns the records that have those ids. In the given partition it misses none, however new.
+	Copies(ctx context.Context, partition retention.Partition, ids []string) ([]Record, error)
+	// Chains returns the name of each chain, and the highest number of its seals as of a moment ago.
+	Chains(ctx context.Context) (map[string]int64, error)
+	// Seals returns in order those that exist of count seals from the number first on. It misses none, however new.
+	Seals(ctx context.Context, chain seal.Chain, first int64, count int) ([]SealRecord, error)
+	// SealsOf returns seals that may have a record which arrived at that time.
+	SealsOf(ctx context.Context, arrival time.Time) ([]SealRecord, error)
+	// Revisions is that of Store.
+	Revisions(ctx context.Context) ([]Revision, error)
+}

@@ -1,0 +1,118 @@
+package testbed
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/testbed/process"
+)
+
+const perRequest = 500
+
+// load sends the events from one number up to another, and waits until they are stored.
+func (c *collector) load(from, to int) {
+	c.t.Helper()
+	c.offerAll(from, to)
+	await(c.t, time.Hour, "the queue is empty", func() bool { return c.metric("otelcol_audit_queue_size") == 0 })
+}
+
+func (c *collector) offerAll(from, to int) {
+	c.t.Helper()
+	for first := from; first < to; first += perRequest {
+		c.sendLogs(fixture.Logs(c.t, fixture.MapBody, fixture.Activity(uint64(first), perRequest, midMonth().Add(time.Duration(first)*time.Millisecond))...))
+	}
+}
+
+func onBothStores(b *testing.B, run func(b *testing.B, address string)) {
+	b.Helper()
+	b.Run("opensearch", func(b *testing.B) { run(b, clusterURL) })
+	b.Run("sqlite", func(b *testing.B) { run(b, "") })
+}
+
+func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
+
+// BenchmarkSealing runs the collector with proof on and off in turn, and compares its processor time.
+func BenchmarkSealing(b *testing.B) {
+	onBothStores(b, func(b *testing.B, address string) {
+		b.Helper()
+		const events, pairs = 30_000, 7
+		var ratios, sealed []float64
+		for pair := range pairs {
+			var cost [2]float64
+			for turn := range 2 {
+				on := (pair + turn) % 2
+				c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address).with(fmt.Sprint("--set=extensions.audit_store.proof.enabled=", on == 1)).start()
+				running := c.process
+				c.load(0, events)
+				require.Equal(b, events, c.delivered("stored"))
+				c.stop()
+				cost[on] = float64(running.CPU().Microseconds()) / events
+			}
+			ratios, sealed = append(ratios, cost[1]/cost[0]), append(sealed, cost[1])
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(median(sealed), "µs/event")
+		b.ReportMetric(median(ratios), "sealed/unsealed")
+		b.ReportMetric(slices.Min(ratios), "least")
+		b.ReportMetric(slices.Max(ratios), "most")
+	})
+}
+
+// BenchmarkVerify runs the command on a store, and again once that has ten times the events.
+func BenchmarkVerify(b *testing.B) {
+	onBothStores(b, func(b *testing.B, address string) {
+		b.Helper()
+		c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address)
+		var seconds, memory [2]float64
+		for i, from := range []int{0, smallStore} {
+			size := []int{smallStore, largeStore}[i]
+			c.start().load(from, size)
+			c.stop()
+			c.awaitConfirmed(size)
+			var times, peaks []float64
+			for range 3 {
+				var printed strings.Builder
+				cmd := c.subcommand("verify")
+				cmd.Stdout = &printed
+				start, peak := time.Now(), int64(0)
+				running, err := process.Start(cmd)
+				require.NoError(b, err)
+				for ended := false; !ended; {
+					select {
+					case <-running.Exited():
+						ended = true
+					case <-time.After(10 * time.Millisecond):
+						peak = max(peak, running.PeakMemory())
+					}
+				}
+				require.Contains(b, printed.String(), fmt.Sprint("intact: ", size, " records"))
+				times, peaks = append(times, time.Since(start).Seconds()), append(peaks, float64(peak>>20))
+			}
+			seconds[i], memory[i] = median(times), median(peaks)
+		}
+		b.ReportMetric(0, "ns/op")
+		b.ReportMetric(seconds[1], "s")
+		b.ReportMetric(memory[1], "MiB")
+		b.ReportMetric(seconds[1]/seconds[0], "time-ratio")
+		b.ReportMetric(memory[1]/memory[0], "memory-ratio")
+	})
+}
+
+// BenchmarkOutage compares the collector's peak memory at two backlogs, while its cluster is down.
+func BenchmarkOutage(b *testing.B) {
+	c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", "http://"+freeAddress(b)).start()
+	c.offerAll(0, smallStore)
+	small := c.process.PeakMemory()
+	c.offerAll(smallStore, largeStore)
+	require.Equal(b, largeStore, c.metric("otelcol_audit_queue_events"))
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(float64(c.process.PeakMemory()>>20), "MiB")
+	b.ReportMetric(float64(c.process.PeakMemory())/float64(small), "memory-ratio")
+	b.ReportMetric(float64(c.metric("otelcol_audit_queue_size"))/largeStore, "queued-B/event")
+}
