@@ -3,11 +3,13 @@ package apiextension
 import (
 	"errors"
 	"slices"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/confighttp"
 
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/bursts"
 )
 
 // Config is the extension's configuration.
@@ -18,7 +20,8 @@ type Config struct {
 	Store component.ID `mapstructure:"store"`
 	Auth  component.ID `mapstructure:"auth"`
 	// ExportRoles may export what they may see, as super_admin always may.
-	ExportRoles []string `mapstructure:"export_roles"`
+	ExportRoles []string     `mapstructure:"export_roles"`
+	Alerts      AlertsConfig `mapstructure:"alerts"`
 
 	_ struct{}
 }
@@ -35,3 +38,28 @@ func (c *Config) Validate() error {
 	}
 	return nil
 }
+
+// AlertsConfig says what a burst of failed logins is: so many Failures within a Window.
+type AlertsConfig struct {
+	Failures int           `mapstructure:"failures"`
+	Window   time.Duration `mapstructure:"window"`
+	// Interval is the time between two counts of the open ones, for the metric.
+	Interval time.Duration `mapstructure:"interval"`
+
+	_ struct{}
+}
+
+// Validate names the key at fault.
+func (c *AlertsConfig) Validate() error {
+	switch {
+	case c.Failures < 2 || c.Failures > 10_000:
+		return errors.New("failures must be from 2 to 10000")
+	case c.Window < time.Second || c.Window > 24*time.Hour:
+		return errors.New("window must be from 1s to 24h")
+	case c.Interval < time.Second:
+		return errors.New("interval must be 1s or more")
+	}
+	return nil
+}
+
+func (c *AlertsConfig) rule() bursts.Rule { return bursts.Rule{Failures: c.Failures, Window: c.Window} }

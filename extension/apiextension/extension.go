@@ -25,6 +25,7 @@ type apiExtension struct {
 	config    *Config
 	telemetry component.TelemetrySettings
 	server    *http.Server
+	stop      context.CancelFunc
 	serving   sync.WaitGroup
 }
 
@@ -44,7 +45,9 @@ func (e *apiExtension) Start(ctx context.Context, host component.Host) (err erro
 	if !ok {
 		return fmt.Errorf("auth: %q is not an audit_auth extension that is listed in service::extensions", e.config.Auth)
 	}
-	handler := api.New(api.Settings{Storage: found, Guard: guard, ExportRoles: e.config.ExportRoles, Logger: e.telemetry.Logger})
+	handler := api.New(api.Settings{
+		Storage: found, Guard: guard, ExportRoles: e.config.ExportRoles, Bursts: e.config.Alerts.rule(), Logger: e.telemetry.Logger,
+	})
 	if e.server, err = e.config.HTTP.ToServer(ctx, extensions, e.telemetry, handler); err != nil {
 		return err
 	}
@@ -61,12 +64,16 @@ func (e *apiExtension) Start(ctx context.Context, host component.Host) (err erro
 			componentstatus.ReportStatus(host, componentstatus.NewFatalErrorEvent(err))
 		}
 	})
-	return nil
+	ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
+	return e.watchAlerts(ctx, found.Reader)
 }
 
 func (e *apiExtension) Shutdown(ctx context.Context) (err error) {
 	ctx, cancel := context.WithTimeout(ctx, stopGrace)
 	defer cancel()
+	if e.stop != nil {
+		e.stop()
+	}
 	if e.server != nil && e.server.Shutdown(ctx) != nil {
 		err = e.server.Close()
 	}

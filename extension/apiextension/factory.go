@@ -5,6 +5,7 @@ package apiextension
 
 import (
 	"context"
+	"time"
 
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/config/confighttp"
@@ -22,7 +23,10 @@ func createDefaultConfig() component.Config {
 	server := confighttp.NewDefaultServerConfig()
 	server.NetAddr.Endpoint = "localhost:8080"
 	server.WriteTimeout = 0 // An export takes as long as it takes; each write has a limit of its own.
-	return &Config{HTTP: server, Store: component.MustNewID("audit_store"), Auth: component.MustNewID("audit_auth")}
+	return &Config{
+		HTTP: server, Store: component.MustNewID("audit_store"), Auth: component.MustNewID("audit_auth"),
+		Alerts: AlertsConfig{Failures: 5, Window: 5 * time.Minute, Interval: 15 * time.Second},
+	}
 }
 
 func create(_ context.Context, settings extension.Settings, config component.Config) (extension.Extension, error) {

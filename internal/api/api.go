@@ -16,6 +16,7 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/bursts"
 	"github.com/auditcol/auditcol/internal/storage"
 )
 
@@ -25,6 +26,7 @@ type Settings struct {
 	Guard   auth.Guard
 	// ExportRoles may export, beside super_admin.
 	ExportRoles []string
+	Bursts      bursts.Rule
 	Logger      *zap.Logger
 }
 
@@ -54,6 +56,7 @@ var routes = []route{
 	{http.MethodGet, "/audit-logs/history", []string{"resourceType", "resourceId", "tenantId", "limit", "offset", "cursor"}, (*api).history},
 	{http.MethodGet, "/audit-logs/export", append(FilterNames(), "format"), (*api).export},
 	{http.MethodGet, "/audit-logs/stats", append(FilterNames(), "interval"), (*api).stats},
+	{http.MethodGet, "/audit-logs/alerts", []string{"tenantId", "fromDate", "toDate"}, (*api).alerts},
 	{http.MethodGet, "/retention", nil, (*api).getRetention},
 	{http.MethodPut, "/retention", []string{"confirm"}, (*api).putRetention},
 }

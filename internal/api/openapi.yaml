@@ -166,6 +166,21 @@ paths:
             application/json:
               schema: {$ref: "#/components/schemas/Stats"}
         default: {$ref: "#/components/responses/Problem"}
+  /audit-logs/alerts:
+    get:
+      operationId: getAlerts
+      summary: Bursts of failed logins, newest first; by default those of the last 24 hours
+      parameters:
+        - $ref: "#/components/parameters/tenantId"
+        - $ref: "#/components/parameters/fromDate"
+        - $ref: "#/components/parameters/toDate"
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Alerts"}
+        default: {$ref: "#/components/responses/Problem"}
   /retention:
     get:
       operationId: getRetention
@@ -298,6 +313,35 @@ components:
     Counts:
       type: array
       items: {type: object, properties: {value: {type: string}, count: {type: integer}}}
+    Alerts:
+      type: object
+      properties:
+        failures: {type: integer, description: So many failures within windowSeconds are a burst.}
+        windowSeconds: {type: integer}
+        complete: {type: boolean, description: False if a limit has left out older bursts.}
+        data:
+          type: array
+          items:
+            type: object
+            description: The tenant, user and address are null unless all of its failures have the same.
+            properties:
+              kind: {type: string, enum: [user, address]}
+              tenantId: {type: [string, "null"]}
+              userId: {type: [string, "null"]}
+              username: {type: [string, "null"]}
+              ipAddress: {type: [string, "null"]}
+              failures: {type: integer}
+              firstAt: {type: string, format: date-time}
+              lastAt: {type: string, format: date-time}
+              open: {type: boolean}
+              success:
+                type: [object, "null"]
+                properties:
+                  id: {type: string}
+                  occurredAt: {type: string, format: date-time}
+                  userId: {type: [string, "null"]}
+                  username: {type: [string, "null"]}
+                  ipAddress: {type: [string, "null"]}
     Proof:
       type: object
       properties:

@@ -41,7 +41,7 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 	}
 	refused := map[string]int{"ingest": 403, "no tenant": 403, "no role": 403, "": 401, "wrong": 401}
 	for _, route := range routes {
-		if route.path == "/retention" { // It shows no event, and has a test of its own.
+		if route.path == "/retention" || route.path == "/audit-logs/alerts" { // Each has a test of its own.
 			continue
 		}
 		base := route.path + "?"
@@ -85,4 +85,22 @@ func TestOnlyASuperAdminExportsUnlessConfigGrantsIt(t *testing.T) {
 		code, _ := s.call(caller, "/audit-logs/export")
 		assert.Equal(t, want, code, caller)
 	}
+}
+
+func TestAlertsAreMadeOfWhatTheCallerMaySee(t *testing.T) {
+	s := newServer(t)
+	var events []string
+	for i, owner := range [][3]string{{"t1", "g1", "u1"}, {"t1", "g1", "u1"}, {"t1", "g1", "u2"}, {"t1", "g2", "u3"}, {"t2", "g1", "u1"}} {
+		events = append(events, fmt.Sprintf(`{"audit.record.id":"%d","audit.action":"login_failed","audit.tenant.id":%q,"audit.group.id":%q,
+			"audit.actor.id":%q,"client.address":"203.0.113.9"}`, i, owner[0], owner[1], owner[2]))
+	}
+	s.subject.Add(t, append(events, `{"audit.action":"login","audit.tenant.id":"t2","audit.actor.id":"u1","client.address":"203.0.113.9"}`)...)
+	for caller, want := range map[string][]string{"root": {"2", "5"}, "admin": {"2", "4"}, "manager": {"2", "3"}, "member": {"2", "2"}, "groupless": nil} {
+		answer := s.get(caller, "/audit-logs/alerts")
+		assert.Equal(t, want, s.column(answer, "failures"), caller)
+		assert.Equal(t, caller == "root", strings.Contains(strings.Join(s.column(answer, "success"), ""), "u1"), caller)
+	}
+	assert.Empty(t, s.get("admin", "/audit-logs/alerts?tenantId=t2")["data"])
+	code, _ := s.call("ingest", "/audit-logs/alerts")
+	assert.Equal(t, http.StatusForbidden, code)
 }

@@ -9,12 +9,14 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/bursts"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/keeper"
 	"github.com/auditcol/auditcol/internal/retention"
@@ -75,7 +77,7 @@ func newServer(t *testing.T, exportRoles ...string) *server {
 			Trail: written, Reader: &s.subject, Keeper: keeper.New(written, db, zap.NewNop()),
 			Evidence: db, Keys: func() (seal.Keys, error) { return key.File.Trusted("") },
 		},
-		Guard: namedGuard{}, ExportRoles: exportRoles, Logger: zap.NewNop(),
+		Guard: namedGuard{}, ExportRoles: exportRoles, Bursts: bursts.Rule{Failures: 2, Window: time.Minute}, Logger: zap.NewNop(),
 	}))
 	t.Cleanup(func() {
 		listening.Close()

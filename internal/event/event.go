@@ -139,6 +139,12 @@ const (
 	Unknown = "unknown"
 )
 
+// The operations of a login.
+const (
+	LoginSuccess = "LOGIN_SUCCESS"
+	LoginFailure = "LOGIN_FAILURE"
+)
+
 // IsOutcome reports whether text is one of the values of Outcome.
 func IsOutcome(text string) bool {
 	return text == Success || text == Failure || text == Error || text == Unknown

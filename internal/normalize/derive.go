@@ -19,8 +19,8 @@ const (
 
 // The operations of a login that has ended.
 const (
-	loginSuccess = "LOGIN_SUCCESS"
-	loginFailure = "LOGIN_FAILURE"
+	loginSuccess = event.LoginSuccess
+	loginFailure = event.LoginFailure
 )
 
 // Derive fills in what follows from the fields that Map set: the verb, the operation, the

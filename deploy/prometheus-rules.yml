@@ -1,0 +1,61 @@
+# Alerting rules for Prometheus. They expect the collectors' metrics under the job "auditcol".
+# docs/operating.md says what to do about each.
+groups:
+  - name: auditcol-logins
+    # Every replica reports the same count, so these take the largest.
+    rules:
+      - alert: AuditFailedLoginBurst
+        expr: max by (kind) (otelcol_audit_login_alerts_open{kind=~"user|address"}) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Bursts of failed logins by {{ $labels.kind }}: {{ $value }}. GET /audit-logs/alerts names them."
+      - alert: AuditLoginAfterBurst
+        expr: max(otelcol_audit_login_alerts_open{kind="success"}) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: A login succeeded after a burst of failures. GET /audit-logs/alerts names it.
+
+  - name: auditcol-health
+    rules:
+      - alert: AuditcolDown
+        expr: up{job="auditcol"} == 0 or absent(up{job="auditcol"})
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: A collector does not answer. Events in its queue wait for it.
+      - alert: AuditcolStoreDown
+        expr: otelcol_audit_store_up == 0
+        for: 2m
+        labels: {severity: warning}
+        annotations:
+          summary: The store does not answer this collector.
+      - alert: AuditcolRefusingEvents
+        expr: sum without (receiver, transport) (rate(otelcol_receiver_refused_log_records[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Senders' events have been refused for ten minutes.
+      - alert: AuditcolDeliveryLate
+        expr: otelcol_audit_queue_oldest_age > 600
+        labels: {severity: warning}
+        annotations:
+          summary: An acknowledged event has waited for over ten minutes.
+      - alert: AuditcolQueueFilling
+        expr: >-
+          otelcol_audit_queue_size > 0.8 * otelcol_audit_queue_capacity
+          or predict_linear(otelcol_audit_queue_size[15m], 3600) > otelcol_audit_queue_capacity
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: The queue is nearly full, or will be within an hour. Then senders are refused.
+      - alert: AuditcolDeadLetters
+        expr: sum without (outcome) (increase(otelcol_audit_events_delivered{outcome="dead_lettered"}[1h])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: The store refused events. `auditcol deadletter list` shows them.
+      - alert: AuditcolRetentionFailing
+        expr: otelcol_audit_retention_faults > 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: Retention cannot be applied in full. The health check says why.
