@@ -175,7 +175,8 @@ func TestISMFollowsALongerClassAndAHold(t *testing.T) {
 	c.output("retention", "class", "development", "365d")
 	assertPolicies("keep-356d", "keep-355d")
 	c.output("retention", "hold", "h", "--tenant", "acme")
-	assert.Empty(t, b.policies()[index(10)], "a hold is confirmed only once the policy is off")
+	assert.Contains(t, fmt.Sprint(b.must(http.MethodPost, "/_plugins/_ism/remove"+b.index(index(10)), "")), "does not have a policy",
+		"a hold is confirmed only once the policy is off")
 
 	c.confirmed("retention", "class", "development", "5d")
 	await(t, 15*time.Minute, "ISM has deleted what is not held", func() bool { return !slices.Contains(b.indexes(), index(11)) })

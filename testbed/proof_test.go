@@ -205,7 +205,7 @@ func TestWhatOnlyOpenSearchCanHideOrAddIsFoundAndWhatCannotBeReadIsNoAlarm(t *te
 	b.must(http.MethodPut, index+"/_settings", `{"index.hidden":null}`)
 
 	foreign := "/" + b.prefix + "-foreign"
-	b.must(http.MethodPut, foreign, `{"aliases":{"`+b.index("alias")[1:]+`":{}}}`)
+	b.must(http.MethodPut, foreign, `{"settings":{"index.hidden":true},"aliases":{"`+b.index("alias")[1:]+`":{}}}`)
 	b.must(http.MethodPut, foreign+"/_doc/x?refresh=true", `{}`)
 	assert.Equal(t, []verify.Finding{{Kind: verify.Planted, ID: "x", Detail: "it is in " + foreign[1:] + ", under an id that auditcol does not make"}}, c.verify().Findings)
 	b.must(http.MethodDelete, foreign, "")

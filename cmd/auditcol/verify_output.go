@@ -57,7 +57,7 @@ func (v *verifyOutput) clearProgress() {
 func (v *verifyOutput) finding(finding verify.Finding) {
 	v.clearProgress()
 	if v.findings++; !v.asJSON {
-		fmt.Fprintf(v.out, "%-14s %s: %s\n", finding.Kind, printable(cmp.Or(finding.ID, finding.Chain, "retention")), printable(finding.Detail))
+		fmt.Fprintf(v.out, "%-14s %s: %s\n", finding.Kind, printable(cmp.Or(finding.ID, finding.Chain, "store")), printable(finding.Detail))
 	} else {
 		if v.findings > 1 {
 			fmt.Fprint(v.out, ",")
@@ -88,8 +88,8 @@ func (v *verifyOutput) end(summary verify.Summary, failure error, hasCheckpoint 
 		text, _ := json.Marshal(result) // It is only text and numbers.
 		fmt.Fprintf(v.out, "],%s\n", text[1:])
 	case failure == nil:
-		fmt.Fprintf(v.out, "%s: %d records checked against %d seals in %d chains; %d findings, %d pending, %d expired\n",
-			result.Result, summary.Records, summary.Seals, summary.Chains, summary.Findings, summary.Pending, summary.Expired)
+		fmt.Fprintf(v.out, "%s: %d records checked against %d seals in %d chains; %d findings, %d pending, %d expired, %d void\n",
+			result.Result, summary.Records, summary.Seals, summary.Chains, summary.Findings, summary.Pending, summary.Expired, summary.Void)
 		if !hasCheckpoint && summary.Findings == 0 {
 			fmt.Fprintln(v.out, "With no --checkpoint, the newest events could have been removed together with their seals.")
 		}

@@ -22,6 +22,8 @@ import (
 const (
 	// confirmPause is how long the last write of a burst stays unconfirmed.
 	confirmPause = 500 * time.Millisecond
+	// confirmLimit is how long new events may wait behind a confirmation that hangs.
+	confirmLimit = 5 * time.Second
 	// stopGrace is how long a stop waits for the last seal and the last checkpoint.
 	stopGrace = 3 * time.Second
 )
@@ -117,7 +119,9 @@ func (e *storeExtension) confirm(ctx context.Context) {
 		Failing: "Stored events cannot be confirmed, so they stay pending; it is tried again", Recovered: "Stored events are confirmed again",
 	}
 	for retry.Sleep(ctx, confirmPause) {
-		if err := e.storage.Trail.Confirm(ctx); err != nil {
+		limited, cancel := context.WithTimeout(ctx, confirmLimit)
+		err := e.storage.Trail.Confirm(limited)
+		if cancel(); err != nil {
 			pacer.Failed(ctx, err)
 		} else {
 			pacer.Succeeded()

@@ -27,7 +27,7 @@ func Send(ctx context.Context, client *http.Client, destination, signed string) 
 		if err := durable.MakeDir(destination); err != nil {
 			return err
 		}
-		return durable.Replace(filepath.Join(destination, name), []byte(signed))
+		return durable.Publish(filepath.Join(destination, name), []byte(signed))
 	}
 
 	request, err := http.NewRequestWithContext(ctx, http.MethodPost, destination, strings.NewReader(signed))

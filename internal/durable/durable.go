@@ -54,6 +54,14 @@ func Replace(path string, content []byte) error {
 	})
 }
 
+// Publish is Replace for what is no secret: anyone who may enter its folder can read it.
+func Publish(path string, content []byte) error {
+	if err := Replace(path, content); err != nil {
+		return err
+	}
+	return os.Chmod(path, 0o644) //nolint:gosec // That is its purpose.
+}
+
 // ReplaceWith is Replace for content that is too large for memory.
 func ReplaceWith(path string, write func(io.Writer) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")

@@ -15,7 +15,7 @@ import (
 const overdue = 48 * time.Hour
 
 // schedule leaves deletion to the store, and reports whether the store takes that on.
-func (k *Keeper) schedule(ctx context.Context, now time.Time) (scheduled bool, faults []error) {
+func (k *Keeper) schedule(ctx context.Context, now time.Time, thorough bool) (scheduled bool, faults []error) {
 	for {
 		scheduler, err := k.custodian.Scheduler(ctx)
 		if err != nil || scheduler == nil {
@@ -25,7 +25,7 @@ func (k *Keeper) schedule(ctx context.Context, now time.Time) (scheduled bool, f
 		if err != nil {
 			return true, asList(err)
 		}
-		faults = append(scheduler(ctx, plan.Parts, plan.Due, plan.unsure), plan.Faults...)
+		faults = append(scheduler(ctx, plan.Parts, plan.Due, store.Scheduling{Unsure: plan.unsure, Thorough: thorough}), plan.Faults...)
 
 		// A hold that was placed meanwhile may just have been undone.
 		after, err := k.trail.Latest(ctx)

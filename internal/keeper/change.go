@@ -121,7 +121,7 @@ func (k *Keeper) enforce(ctx context.Context, endangered []string) error {
 	if !retry.Sleep(ctx, settle) {
 		return ctx.Err()
 	}
-	_, faults := k.schedule(ctx, time.Now())
+	_, faults := k.schedule(ctx, time.Now(), true)
 	faults = slices.DeleteFunc(faults, func(fault error) bool { return errors.As(fault, new(store.LateError)) })
 	if len(endangered) > 0 && retry.Sleep(ctx, store.DeleteLimit) {
 		parts, err := k.custodian.Parts(ctx)

@@ -90,7 +90,7 @@ func (k *Keeper) Faults() []error {
 func (k *Keeper) Apply(ctx context.Context, now time.Time) []error {
 	k.applying.Lock()
 	defer k.applying.Unlock()
-	scheduled, faults := k.schedule(ctx, now)
+	scheduled, faults := k.schedule(ctx, now, false)
 	switch {
 	case scheduled:
 		k.announce(throughISM)

@@ -241,7 +241,7 @@ func TestASchedulerEndsWithTheLatestPolicyAndAHoldIsConfirmedOnlyThen(t *testing
 		s.add("a", time.Now())
 		var scheduled []time.Time
 		var fault error
-		s.scheduler = func(_ context.Context, _ []store.Part, due map[string]time.Time, _ bool) []error {
+		s.scheduler = func(_ context.Context, _ []store.Part, due map[string]time.Time, _ store.Scheduling) []error {
 			if hook := s.before["schedule"]; hook != nil {
 				clear(s.before)
 				require.NoError(t, hook())
@@ -270,7 +270,7 @@ func TestASchedulerThatHasStoppedIsAFault(t *testing.T) {
 	onSite(t, func(t *testing.T, s *site) {
 		t.Helper()
 		s.add("a", time.Now())
-		s.scheduler = func(context.Context, []store.Part, map[string]time.Time, bool) []error { return nil }
+		s.scheduler = func(context.Context, []store.Part, map[string]time.Time, store.Scheduling) []error { return nil }
 		time.Sleep(32 * day)
 		require.NoError(t, s.apply())
 		time.Sleep(2 * day)

@@ -108,8 +108,9 @@ func (s *Sealer) draft(c *chain, groups []*group) error {
 		return nil
 	}
 	next.Results, c.results = slices.Clone(c.results[:told]), slices.Delete(c.results, 0, told)
+	// The note of a seal with records is shown to whoever may see one, who must not learn of other chains.
 	for _, other := range s.chains {
-		if other != c && !other.witnessed && len(next.Heads) < most {
+		if len(groups) == 0 && other != c && !other.witnessed && len(next.Heads) < most {
 			next.Heads, other.witnessed = append(next.Heads, other.head), true
 		}
 	}

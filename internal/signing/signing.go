@@ -39,6 +39,9 @@ func (f File) Read() (signer note.Signer, public string, err error) {
 	if err != nil {
 		return nil, "", fmt.Errorf("signing key: %w", err)
 	}
+	if IsPublicKey(text) {
+		return nil, "", fmt.Errorf("signing key: %s is not one, but a public key", f)
+	}
 	if signer, err = note.NewSigner(text); err != nil {
 		return nil, "", fmt.Errorf("signing key: %s is not one; `auditcol signing-key new` makes one", f)
 	}
@@ -93,7 +96,7 @@ func (f File) renew() error {
 	if err != nil {
 		return err
 	}
-	if err := durable.Replace(f.PublicFile(), []byte(strings.Join(append(known, public), "\n")+"\n")); err != nil {
+	if err := durable.Publish(f.PublicFile(), []byte(strings.Join(append(known, public), "\n")+"\n")); err != nil {
 		return err
 	}
 	return durable.Replace(string(f), []byte(private+"\n"))

@@ -4,13 +4,12 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
 	"slices"
-	"strings"
 
 	"golang.org/x/mod/sumdb/note"
 
 	"github.com/auditcol/auditcol/internal/seal"
+	"github.com/auditcol/auditcol/internal/textfile"
 )
 
 // PublicKeys returns those of the public file, oldest first, and that of the key if it may be read.
@@ -27,12 +26,12 @@ func (f File) PublicKeys() ([]string, error) {
 
 // ReadPublicKeys reads a file that has one on each line. Empty lines, and those that start with "#", are skipped.
 func ReadPublicKeys(path string) (keys []string, err error) {
-	content, err := os.ReadFile(path)
+	lines, err := textfile.Lines(path)
 	if err != nil {
 		return nil, fmt.Errorf("public keys: %w", err)
 	}
-	for i, line := range strings.Split(strings.TrimPrefix(string(content), "\uFEFF"), "\n") {
-		switch line = strings.TrimSpace(line); {
+	for i, line := range lines {
+		switch {
 		case line == "" || line[0] == '#':
 		case IsPublicKey(line):
 			keys = append(keys, line)

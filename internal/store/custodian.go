@@ -73,6 +73,13 @@ type Custodian interface {
 }
 
 // Scheduler has each part deleted at its due time, and kept if that is zero. It leaves a part that
-// due does not name to whoever made it, and returns every fault that it met. While the caller is
-// unsure, it only takes back what would delete at another time.
-type Scheduler func(ctx context.Context, parts []Part, due map[string]time.Time, unsure bool) []error
+// due does not name to whoever made it, and returns every fault that it met.
+type Scheduler func(ctx context.Context, parts []Part, due map[string]time.Time, how Scheduling) []error
+
+// Scheduling says how a Scheduler is to work.
+type Scheduling struct {
+	// Unsure has it only take back what would delete at another time.
+	Unsure bool
+	// Thorough has it also take back what was scheduled too lately for it to see.
+	Thorough bool
+}

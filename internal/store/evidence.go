@@ -28,6 +28,8 @@ type SealRecord struct {
 
 // Evidence is the side of a store that a verifier reads. It needs no right but to read.
 type Evidence interface {
+	// Flaws says what is not built as auditcol builds it. The other methods take that for empty.
+	Flaws(ctx context.Context) ([]string, error)
 	// Records calls use for each record that a query could find, in no order, and may miss those of
 	// the last seconds. A bound that is not zero limits their time. It returns the parts that are
 	// there, but cannot be read.

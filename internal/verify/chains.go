@@ -17,8 +17,6 @@ const (
 	// Seals are read in batches of about batchBytes, and at most mostAtOnce.
 	batchBytes = 1 << 20
 	mostAtOnce = 128
-	// longestGap ends the search for a seal whose number a store only claims.
-	longestGap = 100_000
 )
 
 // chain is what was read of one.
@@ -29,7 +27,9 @@ type chain struct {
 	last, listed int64
 	// believed is the head at last, or zero if that seal is not to be believed.
 	believed seal.Head
-	gaps     [][2]int64
+	// genuine says that some seal of it is.
+	genuine bool
+	gaps    [][2]int64
 	// open has the seals whose records are not all confirmed as stored, which are few.
 	open map[int64]*openSeal
 }
@@ -37,6 +37,14 @@ type chain struct {
 type openSeal struct {
 	unconfirmed int
 	results     []seal.Result
+}
+
+// longestGap ends the search for a seal whose number a store only claims. Past it, the rest counts as gone.
+func (c *chain) longestGap() int64 {
+	if c.genuine {
+		return 20_000
+	}
+	return 2 * mostAtOnce
 }
 
 // state returns whether the store was said to have a record's id, and whether anything was said.
@@ -113,10 +121,13 @@ func (c *check) readChains(ctx context.Context) error {
 
 // checkHead finds a chain that a holder of a key has made anew. Any other fault has its own finding.
 func (c *check) checkHead(ctx context.Context, head seal.Head) error {
+	if slices.Contains(c.pinned[seal.Head{Chain: head.Chain, Number: head.Number}], head.Hash) {
+		return nil // It was checked as it was read.
+	}
 	records, err := c.evidence.Seals(ctx, head.Chain, head.Number, 1)
 	for _, record := range records {
 		if signed, err := open(c.Keys, head.Chain, record); err == nil && signed.Head() != head {
-			c.report(Finding{Kind: SealChanged, Chain: head.Chain.String()}, "seal %d is not the one that a checkpoint or another seal names", head.Number)
+			c.report(Finding{Kind: SealChanged, Chain: head.Chain.String()}, "seal %d is not the one that another seal names", head.Number)
 		}
 	}
 	return err
@@ -147,7 +158,7 @@ func (c *check) reportGaps(context.Context) error {
 // readChain reads on from where it was, to the end, also of a chain that is growing.
 func (c *check) readChain(ctx context.Context, read *chain) error {
 	unknownKeys := map[string]int{}
-	for next, count := read.last+1, 4; next == read.last+1 || (next <= read.listed && next-read.last < longestGap); {
+	for next, count := read.last+1, 4; next == read.last+1 || (next <= read.listed && next-read.last < read.longestGap()); {
 		records, err := c.evidence.Seals(ctx, read.name, next, count)
 		if err != nil {
 			return err
@@ -216,6 +227,12 @@ func (c *check) readSeal(read *chain, record store.SealRecord, unknownKeys map[s
 		c.report(finding, "seal %d does not follow the one before it", record.Number)
 	}
 
+	head := signed.Head()
+	if slices.ContainsFunc(c.pinned[seal.Head{Chain: head.Chain, Number: head.Number}], func(hash seal.Hash) bool { return hash != head.Hash }) {
+		c.report(finding, "seal %d is not the one that a checkpoint names", record.Number)
+	}
+
+	read.genuine = true
 	c.history.note(read.name.Policy, signed.Policy)
 	c.noteHeads(signed.Heads)
 	for _, result := range signed.Results {
@@ -226,15 +243,12 @@ func (c *check) readSeal(read *chain, record store.SealRecord, unknownKeys map[s
 	}
 	for i := range signed.Records.Len() {
 		sealed := entry{Record: signed.Records.At(i), place: read.place, number: signed.Number, position: uint32(i)}
-		// An event with no time of its own has that of its arrival, or one that only its document has.
-		if when := sealed.ID.Time(); when.IsZero() {
-			sealed.outside = !c.covers(signed.First, signed.Last)
-		} else if !c.covers(when.UnixMilli(), when.UnixMilli()) {
+		if !c.covers(sealed.ID.Time()) {
 			continue
 		}
 		if err := c.add(sealed); err != nil {
 			return seal.Head{}, err
 		}
 	}
-	return signed.Head(), nil
+	return head, nil
 }

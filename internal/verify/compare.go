@@ -6,6 +6,7 @@ import (
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 )
 
@@ -51,9 +52,6 @@ func (c *check) judge(ctx context.Context, d *doubt) error {
 	var owed *entry // a seal by which the store must have it
 	for i, sealed := range d.sealed {
 		stored, settled := c.chains[sealed.place].state(sealed.number, int(sealed.position))
-		if sealed.outside {
-			continue
-		}
 		confirmed, pending = confirmed || stored, pending || !settled
 		if stored && len(d.stored) == 0 && !c.history.letGo(c.chains[sealed.place].name, sealed.Record) {
 			owed = &d.sealed[i]
@@ -68,7 +66,10 @@ func (c *check) judge(ctx context.Context, d *doubt) error {
 		return c.doubt(ctx, c.chains[owed.place].name.Partition, &doubt{id: d.id, sealed: sealed})
 	case len(d.stored) == 0 && confirmed:
 		c.Expired++
-	case len(d.stored) > 0 && len(d.sealed) == 0:
+	case len(d.stored) == 0 && len(d.sealed) > 0 && !pending:
+		c.Void++
+	case len(d.sealed) == 0 && len(d.stored) == 1 && d.stored[0].Digest != (seal.Hash{}) &&
+		c.history.letSealsGo(seal.Chain{Partition: c.parts[d.stored[0].place].Partition}): // It and its seal may have expired since it was read.
 		return c.doubt(ctx, c.parts[d.stored[0].place].Partition, &doubt{id: d.id})
 	default:
 		c.judgeCopies(d)

@@ -14,19 +14,14 @@ type entry struct {
 	// number is that of its seal, and 0 for what the store has. position is its place in that seal.
 	number   int64
 	position uint32
-	// outside says that it is there only to explain a stored record, and need not be present itself.
-	outside bool
 }
 
-const entryBytes = seal.RecordBytes + 4 + 8 + 4 + 1
+const entryBytes = seal.RecordBytes + 4 + 8 + 4
 
 // encode puts the id first, so that entries sort by it.
 func (e entry) encode() (encoded [entryBytes]byte) {
 	out := binary.BigEndian.AppendUint32(seal.Records(encoded[:0]).Append(e.Record), e.place)
 	binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(out, uint64(e.number)), e.position)
-	if e.outside {
-		encoded[entryBytes-1] = 1
-	}
 	return encoded
 }
 
@@ -34,6 +29,6 @@ func decodeEntry(encoded []byte) entry {
 	rest := encoded[seal.RecordBytes:]
 	return entry{
 		Record: seal.Records(encoded).At(0), place: binary.BigEndian.Uint32(rest), number: int64(binary.BigEndian.Uint64(rest[4:])),
-		position: binary.BigEndian.Uint32(rest[12:]), outside: rest[16] == 1,
+		position: binary.BigEndian.Uint32(rest[12:]),
 	}
 }

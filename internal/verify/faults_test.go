@@ -142,6 +142,10 @@ func TestAResendIntoALongerClassDoesNotOutliveItsFirstCopy(t *testing.T) {
 		time.Sleep(31 * day)
 		s.apply()
 		assert.EqualValues(t, 2, s.intact().Expired, "the event, and that of the change")
+		s.change(`{"rules":[{"tenant":"b","class":"forever"}]}`)
+		time.Sleep(60 * day)
+		s.apply()
+		assert.EqualValues(t, 1, s.intact().Void, "the resend, whose seal has outlived that of the first copy")
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -33,6 +34,7 @@ const (
 	UnknownKey    = "unknown_key"
 	PolicyChanged = "policy_changed"
 	PolicyMissing = "policy_missing"
+	StoreChanged  = "store_changed"
 )
 
 // Finding is one sign of tampering. What it quotes of the store may be any text.
@@ -61,9 +63,11 @@ type Summary struct {
 	Records int64 `json:"records"`
 	Seals   int64 `json:"seals"`
 	Chains  int64 `json:"chains"`
-	// Pending records are sealed, but not confirmed. Expired ones are gone, and were due.
+	// Pending records are sealed, but not confirmed. Expired ones are gone, and were due. Void ones
+	// are absent, and the store refused them or claimed a copy in another partition.
 	Pending  int64 `json:"pending"`
 	Expired  int64 `json:"expired"`
+	Void     int64 `json:"void"`
 	Findings int64 `json:"findings"`
 }
 
@@ -79,10 +83,12 @@ type check struct {
 	history  *history
 
 	// parts and chains are what the entries of the sort name by number.
-	parts   []store.Part
-	partAt  map[string]uint32
-	chains  []*chain
-	heads   map[seal.Chain]seal.Head
+	parts  []store.Part
+	partAt map[string]uint32
+	chains []*chain
+	heads  map[seal.Chain]seal.Head
+	// pinned has the hashes that checkpoints give for a seal, by its head without one.
+	pinned  map[seal.Head][]seal.Hash
 	unread  []store.Part
 	doubts  map[retention.Partition][]*doubt
 	waiting int
@@ -95,14 +101,20 @@ func Run(ctx context.Context, evidence store.Evidence, options Options) (Summary
 	}
 	c := &check{
 		Options: options, evidence: evidence, sorted: sorter.New(entryBytes, sortMemory), history: &history{named: map[int][]seal.Hash{}},
-		partAt: map[string]uint32{}, heads: map[seal.Chain]seal.Head{}, doubts: map[retention.Partition][]*doubt{},
+		partAt: map[string]uint32{}, pinned: map[seal.Head][]seal.Hash{},
+		heads: map[seal.Chain]seal.Head{}, doubts: map[retention.Partition][]*doubt{},
 	}
 	defer c.sorted.Close()
 	for _, checkpoint := range options.Checkpoints {
 		c.history.note(checkpoint.Version, checkpoint.Policy)
 		c.noteHeads(checkpoint.Heads)
+		for _, head := range checkpoint.Heads {
+			if at := (seal.Head{Chain: head.Chain, Number: head.Number}); !slices.Contains(c.pinned[at], head.Hash) {
+				c.pinned[at] = append(c.pinned[at], head.Hash)
+			}
+		}
 	}
-	for _, step := range []func(context.Context) error{c.readRecords, c.readChains, c.readHistory, c.reportGaps, c.compare} {
+	for _, step := range []func(context.Context) error{c.reportFlaws, c.readRecords, c.readChains, c.readHistory, c.reportGaps, c.compare} {
 		if err := step(ctx); err != nil {
 			return c.Summary, err
 		}
@@ -123,6 +135,14 @@ func (c *check) progress(stage string, done int64) {
 	if c.Progress != nil && done%256 == 0 {
 		c.Progress(stage, done)
 	}
+}
+
+func (c *check) reportFlaws(ctx context.Context) error {
+	flaws, err := c.evidence.Flaws(ctx)
+	for _, flaw := range flaws {
+		c.report(Finding{Kind: StoreChanged}, "%s", flaw)
+	}
+	return err
 }
 
 func (c *check) readRecords(ctx context.Context) (err error) {
@@ -157,7 +177,7 @@ func (c *check) add(e entry) error {
 	return c.sorted.Add(encoded[:])
 }
 
-// covers reports whether any of the milliseconds from first to last is in the range to check.
-func (c *check) covers(first, last int64) bool {
-	return (c.From.IsZero() || last >= c.From.UnixMilli()) && (c.To.IsZero() || first <= c.To.UnixMilli())
+// covers reports whether the time in an id is in the range to check. An event with none may be in any.
+func (c *check) covers(when time.Time) bool {
+	return when.IsZero() || ((c.From.IsZero() || when.UnixMilli() >= c.From.UnixMilli()) && (c.To.IsZero() || when.UnixMilli() <= c.To.UnixMilli()))
 }

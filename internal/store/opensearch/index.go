@@ -34,8 +34,7 @@ func CheckPrefix(prefix string) error {
 type index struct {
 	name    string
 	created time.Time
-	// Queries leave out an index that is closed or hidden.
-	closed, hidden bool
+	closed  bool
 	// number is 0 if the name is not <prefix>-events-<class>-<period>-<n>.
 	number    int
 	partition retention.Partition
@@ -64,7 +63,7 @@ func errVanished(name string) error {
 
 // listIndexes returns every event index, closed ones too, by name.
 func (s *Store) listIndexes(ctx context.Context, as *cluster) (indexes []index, err error) {
-	matches, err := listMatches(ctx, as, s.pattern())
+	matches, err := listMatches(ctx, as, s.pattern(), "all")
 	for _, match := range matches {
 		// An alias can match the pattern, and brings indexes that are not ours.
 		if strings.HasPrefix(match.name, s.prefix+eventsInfix) {
@@ -76,12 +75,12 @@ func (s *Store) listIndexes(ctx context.Context, as *cluster) (indexes []index, 
 	return indexes, err
 }
 
-// listMatches does not read their names.
-func listMatches(ctx context.Context, as *cluster, pattern string) ([]index, error) {
-	const createdSetting, closedSetting, hiddenSetting = "index.creation_date", "index.verified_before_close", "index.hidden"
+// listMatches does not read their names. states is "all", or those that queries reach.
+func listMatches(ctx context.Context, as *cluster, pattern, states string) ([]index, error) {
+	const createdSetting, closedSetting = "index.creation_date", "index.verified_before_close"
 	var reply map[string]struct{ Settings map[string]string }
 	err := as.call(ctx, "listing indexes", opensearchapi.IndicesGetSettingsRequest{
-		Index: []string{pattern}, Name: []string{createdSetting, closedSetting, hiddenSetting}, FlatSettings: new(true), ExpandWildcards: "all",
+		Index: []string{pattern}, Name: []string{createdSetting, closedSetting}, FlatSettings: new(true), ExpandWildcards: states,
 	}, &reply)
 	if err != nil {
 		return nil, err
@@ -92,9 +91,7 @@ func listMatches(ctx context.Context, as *cluster, pattern string) ([]index, err
 		if err != nil {
 			return nil, errBadReply
 		}
-		indexes = append(indexes, index{
-			name: name, created: time.UnixMilli(millis), closed: found.Settings[closedSetting] != "", hidden: found.Settings[hiddenSetting] == "true",
-		})
+		indexes = append(indexes, index{name: name, created: time.UnixMilli(millis), closed: found.Settings[closedSetting] != ""})
 	}
 	slices.SortFunc(indexes, func(x, y index) int { return strings.Compare(x.name, y.name) })
 	return indexes, nil

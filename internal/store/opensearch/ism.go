@@ -67,12 +67,7 @@ func (s *Store) Scheduler(ctx context.Context) (store.Scheduler, error) {
 	case err != nil:
 		return nil, err
 	case s.useISM:
-		return func(ctx context.Context, parts []store.Part, due map[string]time.Time, unsure bool) []error {
-			if unsure {
-				return s.detachWrong(ctx, parts, due, jobs)
-			}
-			return s.attachPolicies(ctx, parts, due, jobs)
-		}, nil
+		return s.scheduler(jobs), nil
 	}
 	for _, name := range slices.Sorted(maps.Keys(jobs)) {
 		if strings.HasPrefix(jobs[name].Policy, s.policyPrefix()) {
@@ -80,6 +75,23 @@ func (s *Store) Scheduler(ctx context.Context) (store.Scheduler, error) {
 		}
 	}
 	return nil, err
+}
+
+func (s *Store) scheduler(jobs map[string]job) store.Scheduler {
+	return func(ctx context.Context, parts []store.Part, due map[string]time.Time, how store.Scheduling) []error {
+		faults := s.detachEach(ctx, parts, func(part store.Part) bool {
+			_, ours := due[part.Name]
+			if jobs[part.Name].Policy == "" { // Explain lags behind an add, and remove does not.
+				return how.Thorough && ours && !part.Closed
+			}
+			_, _, wrong := s.wantedPolicy(part, due, jobs[part.Name])
+			return how.Unsure && wrong
+		})
+		if how.Unsure {
+			return faults
+		}
+		return append(faults, s.attachPolicies(ctx, parts, due, jobs)...)
+	}
 }
 
 // keepDays returns the age at which ISM may delete an index. ISM counts from the index's
@@ -128,12 +140,14 @@ func (s *Store) attachPolicies(ctx context.Context, parts []store.Part, due map[
 	return faults
 }
 
-func (s *Store) detachWrong(ctx context.Context, parts []store.Part, due map[string]time.Time, jobs map[string]job) (faults []error) {
+// detachEach takes the policy off the indexes that are chosen.
+func (s *Store) detachEach(ctx context.Context, parts []store.Part, chosen func(store.Part) bool) (faults []error) {
 	for _, part := range parts {
-		if _, _, wrong := s.wantedPolicy(part, due, jobs[part.Name]); wrong && jobs[part.Name].Policy != "" {
-			if err := s.detach(ctx, part.Name); err != nil {
-				faults = append(faults, err)
-			}
+		if !chosen(part) {
+			continue
+		}
+		if err := s.detach(ctx, part.Name); err != nil {
+			faults = append(faults, err)
 		}
 	}
 	return faults

@@ -138,7 +138,7 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 		scheduler, err := s.Scheduler(t.Context())
 		require.NoError(t, err)
 		tp.calls = nil
-		err = errors.Join(scheduler(t.Context(), parts, due, false)...)
+		err = errors.Join(scheduler(t.Context(), parts, due, store.Scheduling{})...)
 		assert.Equal(t, want, tp.calls)
 		return err
 	}
@@ -157,7 +157,9 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 
 	// Another replica was first.
 	require.Empty(t, s.attachPolicies(t.Context(), parts[:1], due, nil))
-	require.NoError(t, s.detach(t.Context(), "ism-events-copy"))
+
+	// A hold is confirmed by a removal, also where no policy shows.
+	require.Empty(t, s.scheduler(nil)(t.Context(), []store.Part{{Name: "ism-events-copy"}}, map[string]time.Time{"ism-events-copy": {}}, store.Scheduling{Thorough: true}))
 
 	// A hold takes the policy off, and a longer class gives another.
 	held, longer := parts[0].Name, parts[1].Name
@@ -166,7 +168,7 @@ func TestISMCallsMatchTheirRecording(t *testing.T) {
 
 	// While it is not known what the holds cover, none is attached.
 	due[held], tp.calls = due[longer], nil
-	require.Empty(t, s.detachWrong(t.Context(), parts[:1], due, nil))
+	require.Empty(t, s.scheduler(nil)(t.Context(), parts[:1], due, store.Scheduling{Unsure: true}))
 	assert.Empty(t, tp.calls)
 	due[held] = time.Time{}
 

@@ -15,25 +15,35 @@ import (
 // A scan reads about scanBytes at a time, and at most scanBatch documents.
 const scanBytes = 2 << 20
 
-// Records implements store.Evidence. Like a query, it reads what an alias brings, and no hidden index.
+// queried returns the indexes that a query reaches, or would if they were open: also those that an
+// alias brings, and no hidden one unless an alias does.
+func (s *Store) queried(ctx context.Context) ([]index, error) {
+	indexes, err := listMatches(ctx, s.cluster, s.pattern(), "open,closed")
+	for i, listed := range indexes {
+		indexes[i].partition = s.parseIndex(listed.name, listed.created).partition
+	}
+	return indexes, err
+}
+
+// Flaws implements store.Evidence. Whatever is done to an index shows in its records.
+func (*Store) Flaws(context.Context) ([]string, error) { return nil, nil }
+
+// Records implements store.Evidence.
 func (s *Store) Records(ctx context.Context, from, to time.Time, use func(store.Record) error) (unread []store.Part, err error) {
-	indexes, err := listMatches(ctx, s.cluster, s.pattern())
+	indexes, err := s.queried(ctx)
 	if err != nil {
 		return nil, err
 	}
 	for _, listed := range indexes {
-		partition := s.parseIndex(listed.name, listed.created).partition
-		switch {
-		case listed.hidden:
-		case listed.closed:
-			unread = append(unread, store.Part{Name: listed.name, Partition: partition, Closed: true})
-		default:
-			err := s.scan(ctx, listed.name, queryOf(store.Query{From: from, To: to}), func(found hit) error {
-				return use(store.Record{ID: found.ID, Part: listed.name, Partition: partition, Body: found.Source})
-			})
-			if err != nil && !isGone(err) {
-				return nil, err
-			}
+		if listed.closed {
+			unread = append(unread, store.Part{Name: listed.name, Partition: listed.partition, Closed: true})
+			continue
+		}
+		err := s.scan(ctx, listed.name, queryOf(store.Query{From: from, To: to}), func(found hit) error {
+			return use(store.Record{ID: found.ID, Part: listed.name, Partition: listed.partition, Body: found.Source})
+		})
+		if err != nil && !isGone(err) {
+			return nil, err
 		}
 	}
 	return unread, nil
@@ -83,13 +93,13 @@ func (s *Store) scan(ctx context.Context, index string, query object, use func(h
 
 // Copies implements store.Evidence.
 func (s *Store) Copies(ctx context.Context, partition retention.Partition, ids []string) (records []store.Record, err error) {
-	indexes, err := s.listIndexes(ctx, s.cluster)
+	indexes, err := s.queried(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var places []place
 	for _, listed := range indexes {
-		if listed.partition == partition && !listed.closed && !listed.hidden {
+		if listed.partition == partition && !listed.closed {
 			for _, id := range ids {
 				places = append(places, place{Index: listed.name, ID: id})
 			}

@@ -75,7 +75,7 @@ func (s *Store) SealParts(ctx context.Context) ([]store.Part, error) {
 }
 
 func (s *Store) sealParts(ctx context.Context, as *cluster) (parts []store.Part, err error) {
-	indexes, err := listMatches(ctx, as, s.sealsPattern())
+	indexes, err := listMatches(ctx, as, s.sealsPattern(), "all")
 	for _, listed := range indexes {
 		rest, ours := strings.CutPrefix(listed.name, s.prefix+sealsInfix)
 		if month, ok := retention.ParsePartition(rest); ours && ok && month == month.Month() {

@@ -73,32 +73,33 @@ CREATE TABLE IF NOT EXISTS seals (chain TEXT NOT NULL, number INTEGER NOT NULL, 
 CREATE INDEX IF NOT EXISTS seals_by_month ON seals (month);
 CREATE INDEX IF NOT EXISTS seals_by_arrival ON seals (last, first);`
 
-// setUp creates the tables in an empty file, and checks any other.
+// setUp creates the tables that a file lacks.
 func setUp(ctx context.Context, tx *sql.Tx) error {
-	var isEmpty bool
-	if err := tx.QueryRowContext(ctx, "SELECT user_version = 0 AND NOT EXISTS (SELECT 1 FROM sqlite_schema) FROM pragma_user_version").Scan(&isEmpty); err != nil {
+	isEmpty, err := checkFile(ctx, tx)
+	if err != nil {
 		return err
 	}
 	statements := proofSchema
 	if isEmpty {
 		statements += schema()
-	} else if err := checkFile(ctx, tx); err != nil {
-		return err
 	}
-	_, err := tx.ExecContext(ctx, statements)
+	_, err = tx.ExecContext(ctx, statements)
 	return err
 }
 
 // checkFile refuses a file that this release must not touch.
-func checkFile(ctx context.Context, tx *sql.Tx) error {
-	var application, format int
-	err := tx.QueryRowContext(ctx, "SELECT application_id, user_version FROM pragma_application_id, pragma_user_version").Scan(&application, &format)
+func checkFile(ctx context.Context, tx *sql.Tx) (isEmpty bool, err error) {
+	var application, format, tables int
+	err = tx.QueryRowContext(ctx, `SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
+		FROM pragma_application_id, pragma_user_version`).Scan(&application, &format, &tables)
 	switch {
 	case err != nil:
+	case tables == 0 && format == 0:
+		return true, nil
 	case application != applicationID:
 		err = errors.New("it is another program's database; move it, or choose another folder")
 	case format > event.Format:
 		err = event.NewerFormat("it", format)
 	}
-	return err
+	return false, err
 }

@@ -25,7 +25,7 @@ func (s *Store) WriteSeal(ctx context.Context, signed *seal.Signed) (store.Outco
 
 // SealParts implements store.Custodian.
 func (s *Store) SealParts(ctx context.Context) (parts []store.Part, err error) {
-	err = s.evidence(ctx, "SELECT DISTINCT month FROM seals ORDER BY month", nil, func(rows *sql.Rows) error {
+	err = s.evidence(ctx, "seals", "SELECT DISTINCT month FROM seals ORDER BY month", nil, func(rows *sql.Rows) error {
 		var month string
 		err := rows.Scan(&month)
 		parts = append(parts, store.Part{Name: sealsPrefix + month, Partition: partitionNamed(month), HasSeals: true})
@@ -46,7 +46,7 @@ func deleteSomeSeals(ctx context.Context, tx *sql.Tx, name string) (left bool, e
 // Chains implements store.Evidence.
 func (s *Store) Chains(ctx context.Context) (map[string]int64, error) {
 	chains := map[string]int64{}
-	return chains, s.evidence(ctx, "SELECT chain, max(CAST(number AS INTEGER)) FROM seals GROUP BY chain", nil, func(rows *sql.Rows) error {
+	return chains, s.evidence(ctx, "seals", "SELECT chain, max(CAST(number AS INTEGER)) FROM seals GROUP BY chain", nil, func(rows *sql.Rows) error {
 		var chain string
 		var last int64
 		err := rows.Scan(&chain, &last)
@@ -68,7 +68,7 @@ func (s *Store) SealsOf(ctx context.Context, arrival time.Time) ([]store.SealRec
 func (s *Store) seals(ctx context.Context, where string, args ...any) (records []store.SealRecord, err error) {
 	const altered = `NOT json_valid(document) OR first IS NOT document ->> 'first' OR last IS NOT document ->> 'last'`
 	statement := "SELECT CAST(number AS INTEGER), document, chain, month, CASE WHEN " + altered + " THEN 1 ELSE 0 END FROM seals WHERE " + where
-	err = s.evidence(ctx, statement, args, func(rows *sql.Rows) error {
+	err = s.evidence(ctx, "seals", statement, args, func(rows *sql.Rows) error {
 		var record store.SealRecord
 		var chain, month string
 		err := rows.Scan(&record.Number, &record.Body, &chain, &month, &record.Altered)
