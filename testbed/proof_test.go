@@ -174,6 +174,7 @@ func TestCheckpointsGoToAFolderOrAURLAndAFaultShowsInHealth(t *testing.T) {
 	posting.awaitHealth(http.StatusOK, `"part":"checkpoints"`)
 	up.Store(true)
 	filing.send(eventAt("a", time.Now()))
+	filing.drain()
 	filing.stop() // Its last checkpoint has its last seal.
 	await(t, patience, "a checkpoint has the other replica's chain", func() bool {
 		return posted.Load() != nil && strings.Contains(string(*posted.Load()), "\nhead ")

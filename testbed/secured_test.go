@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -9,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,10 +18,14 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"go.opentelemetry.io/collector/confmap/confmaptest"
+
 	"github.com/auditcol/auditcol/internal/doctor"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/testbed/localcluster"
 )
+
+const securityAPI = "/_plugins/_security/api/"
 
 // secured is a cluster with the security plugin, whose users each have some of the shipped roles.
 type secured struct {
@@ -81,13 +87,12 @@ func startSecured(t *testing.T) secured {
 
 	password, _ := s.Admin.Password()
 	s.collector("AUDITCOL_OPENSEARCH_USERNAME", s.Admin.Username(), "AUDITCOL_OPENSEARCH_PASSWORD", password).output("setup", "--roles")
-	const api = "/_plugins/_security/api/"
 	for user, roles := range map[string]string{
 		"writer": `"audit_writer"`, "reader": `"audit_reader"`, "custodian": `"audit_custodian"`, "gateway": `"audit_writer","audit_reader"`,
 	} {
-		s.must(http.MethodPut, api+"internalusers/"+user, fmt.Sprintf(`{"password":%q,"opendistro_security_roles":[%s]}`, passwordOf(user), roles))
+		s.must(http.MethodPut, securityAPI+"internalusers/"+user, fmt.Sprintf(`{"password":%q,"opendistro_security_roles":[%s]}`, passwordOf(user), roles))
 	}
-	s.must(http.MethodPut, api+"rolesmapping/audit_writer", `{"users":["by-certificate"]}`)
+	s.must(http.MethodPut, securityAPI+"rolesmapping/audit_writer", `{"users":["by-certificate"]}`)
 	return s
 }
 
@@ -154,6 +159,8 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 	refused("reader", append(edits, deletions...)...)
 	refused("custodian", append(edits, [3]string{http.MethodPut, newest + "/_create/planted", `{}`})...)
 
+	s.assertATenantsRoleShowsNoOther()
+
 	// With two users, one collector does all.
 	whole := s.collector(append(as("gateway"), "AUDITCOL_RETENTION_USERNAME", "custodian", "AUDITCOL_RETENTION_PASSWORD", passwordOf("custodian"))...).start()
 	whole.awaitLog("Deleted what was due")
@@ -164,4 +171,40 @@ func TestEachShippedRoleDoesItsJobOnASecuredClusterAndNoOther(t *testing.T) {
 	assert.Empty(t, whole.diagnose(doctor.Failure))
 	assert.NotContains(t, whole.diagnose(doctor.Warning), "permission")
 	assert.NotContains(t, whole.log(), "\twarn\t")
+}
+
+// assertATenantsRoleShowsNoOther asks as Dashboards does.
+func (s secured) assertATenantsRoleShowsNoOther() {
+	s.t.Helper()
+	shipped, err := confmaptest.LoadConf("../deploy/opensearch-tenant-role.yml")
+	require.NoError(s.t, err)
+	role, err := json.Marshal(shipped.Get("audit_tenant_reader"))
+	require.NoError(s.t, err)
+	s.must(http.MethodPut, securityAPI+"roles/audit_tenant_reader", string(role))
+	const events, tenants = "/audit-events-*", `"aggs":{"t":{"terms":{"field":"tenant","size":100}}}`
+	tenant := regexp.MustCompile(`tenant-\d+`)
+	own := tenant.FindString(s.must(http.MethodPost, events+"/_search", `{"size":0,`+tenants+`}`))
+	for user, attributes := range map[string]string{"analyst": `{"tenant":"` + own + `"}`, "nobody": `{}`} {
+		s.must(http.MethodPut, securityAPI+"internalusers/"+user,
+			fmt.Sprintf(`{"password":%q,"opendistro_security_roles":["kibana_user","audit_tenant_reader"],"attributes":%s}`, passwordOf(user), attributes))
+		var shown strings.Builder
+		for _, r := range [][2]string{
+			{events + "/_search", `{"size":100,` + tenants + `}`},
+			{events + "/_search", `{"size":0,"aggs":{"t":{"terms":{"field":"tenant","min_doc_count":0}}}}`},
+			{"/_msearch", `{"index":"audit-events-*"}` + "\n" + `{"size":100}` + "\n"},
+		} {
+			_, text := s.callAs(url.UserPassword(user, passwordOf(user)), http.MethodPost, r[0], r[1])
+			shown.WriteString(text)
+		}
+		seen := slices.Compact(tenant.FindAllString(shown.String(), -1))
+		assert.Equal(s.t, map[string][]string{"analyst": {own}}[user], seen, user)
+		assert.NotContains(s.t, shown.String(), "timeless", "a system event")
+	}
+	analyst := url.UserPassword("analyst", passwordOf("analyst"))
+	_, text := s.callAs(analyst, http.MethodPost, events+"/_search", `{"size":0,"aggs":{"all":{"global":{},`+tenants+`}}}`)
+	assert.Greater(s.t, len(tenant.FindAllString(text, -1)), 1, "the plugin has closed the gap that docs/dashboards.md warns of")
+	for path, want := range map[string]int{events + "/_field_caps?fields=*": 200, "/audit-seals-*/_search": 403, "/audit-retention/_search": 403} {
+		code, text := s.callAs(analyst, http.MethodGet, path, "")
+		assert.Equal(s.t, want, code, "%s: %s", path, text)
+	}
 }

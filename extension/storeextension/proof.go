@@ -25,7 +25,7 @@ const (
 	// confirmLimit is how long new events may wait behind a confirmation that hangs.
 	confirmLimit = 5 * time.Second
 	// stopGrace is how long a stop waits for the last seal and the last checkpoint.
-	stopGrace = 3 * time.Second
+	stopGrace = 5 * time.Second
 )
 
 // ProofConfig says how the trail is signed.
