@@ -53,6 +53,10 @@ func (c *cluster) readStored(ctx context.Context, each func(index, recordID stri
 		if err := p.Shards.check("reading the events"); err != nil {
 			return err
 		}
+		// A refresh counts every copy, and a search one of each shard.
+		if refreshed.Shards.Total < 2*p.Shards.Total {
+			return fmt.Errorf("%d shards have only %d copies; by default each must have a replica", p.Shards.Total, refreshed.Shards.Total)
+		}
 		for _, hit := range p.Hits.Hits {
 			recordID := ""
 			if len(hit.Fields.RecordID) == 1 {
