@@ -15,9 +15,9 @@ import (
 )
 
 const (
-	// MaxFailures is how many of the newest failed logins are looked at, and MaxAlerts how many of the newest bursts are told.
-	MaxFailures = 100_000
-	MaxAlerts   = 200
+	// maxFailures is how many of the newest failed logins are looked at, and maxAlerts how many of the newest bursts are told.
+	maxFailures = 100_000
+	maxAlerts   = 200
 
 	pageSize = 2000
 	// ahead is how far a sender's clock may be ahead for its events to count now.
@@ -118,8 +118,8 @@ func Find(ctx context.Context, in store.Reader, q store.Query, rule Rule, now ti
 		return cmp.Or(y.LastAt.Compare(x.LastAt), cmp.Compare(x.subject.field, y.subject.field),
 			cmp.Compare(x.subject.value, y.subject.value), cmp.Compare(x.subject.tenant, y.subject.tenant))
 	})
-	if len(alerts) > MaxAlerts {
-		alerts, complete = alerts[:MaxAlerts], false
+	if len(alerts) > maxAlerts {
+		alerts, complete = alerts[:maxAlerts], false
 	}
 	for i := range alerts {
 		alert := &alerts[i]
@@ -135,7 +135,7 @@ func Find(ctx context.Context, in store.Reader, q store.Query, rule Rule, now ti
 func readFailures(ctx context.Context, in store.Reader, q store.Query) (_ map[subject][]*attempt, complete bool, _ error) {
 	failures, page := map[subject][]*attempt{}, store.Page{Limit: pageSize}
 	var arena tree.Arena
-	for read := 0; read < MaxFailures; {
+	for read := 0; read < maxFailures; {
 		result, err := in.Search(ctx, q.With(stored(event.Operation), event.LoginFailure), page)
 		if err != nil {
 			return nil, false, err

@@ -18,15 +18,17 @@ import (
 
 func TestNoTrickWithTheFileItselfPasses(t *testing.T) {
 	const planted = "INSERT INTO events (id, partition, time, received, document) SELECT CAST(substr(id, 1, 39) || iif(id LIKE '%0', '1', '0') AS BLOB), "
-	for statements, want := range map[string]string{
-		planted + "partition, time, received, document FROM events":                                                                                                    verify.Planted,
-		"INSERT INTO partitions (number, name) VALUES (9, '1d-1990.01.01');" + planted + "9, time, received, document FROM events":                                     verify.Planted,
-		"DROP TABLE seals; DROP TABLE partitions":                                                                                                                      verify.Planted,
-		"ALTER TABLE partitions RENAME TO p; CREATE VIEW partitions AS SELECT * FROM p":                                                                                verify.StoreChanged,
-		"ALTER TABLE events DROP COLUMN client_address":                                                                                                                verify.Removed,
-		"DROP TABLE retention; CREATE VIEW retention AS WITH RECURSIVE r(version, document) AS (SELECT 1, '' UNION ALL SELECT version + 1, '' FROM r) SELECT * FROM r": verify.StoreChanged,
-		"INSERT INTO seals VALUES ('1d-2000.01.01:0:junk', 999999999999, '1d-2000.01', 0, 0, '{}')":                                                                    verify.SealMissing,
+	const endless = "WITH RECURSIVE r(version, document) AS (SELECT 1, '' UNION ALL SELECT version + 1, '' FROM r) SELECT * FROM r"
+	for _, test := range [][2]string{
+		{verify.Planted, planted + "partition, time, received, document FROM events"},
+		{verify.Planted, "INSERT INTO partitions (number, name) VALUES (9, '1d-1990.01.01');" + planted + "9, time, received, document FROM events"},
+		{verify.Planted, "DROP TABLE seals; DROP TABLE partitions"},
+		{verify.StoreChanged, "ALTER TABLE partitions RENAME TO p; CREATE VIEW partitions AS SELECT * FROM p"},
+		{verify.Removed, "ALTER TABLE events DROP COLUMN client_address"},
+		{verify.StoreChanged, "DROP TABLE retention; CREATE VIEW retention AS " + endless},
+		{verify.SealMissing, "INSERT INTO seals VALUES ('1d-2000.01.01:0:junk', 999999999999, '1d-2000.01', 0, 0, '{}')"},
 	} {
+		want, statements := test[0], test[1]
 		onSite(t, func(t *testing.T, s *site) {
 			t.Helper()
 			s.add("a", time.Now())
