@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"context"
 	"fmt"
 	"net/http"
@@ -36,11 +37,15 @@ func (c *cluster) readStored(ctx context.Context, each func(index, recordID stri
 	var refreshed struct {
 		Shards shards `json:"_shards"`
 	}
-	if err := c.call(ctx, http.MethodPost, "/"+c.pattern()+"/_refresh", "", &refreshed); err != nil {
-		return err
-	}
-	if err := refreshed.Shards.check("refreshing"); err != nil {
-		return err
+	// A green cluster may still begin to move a shard, whose new copy takes no refresh yet.
+	var cause error
+	if err := await(ctx, "every copy of every shard is refreshed", func() bool {
+		if cause = c.call(ctx, http.MethodPost, "/"+c.pattern()+"/_refresh", "", &refreshed); cause == nil {
+			cause = refreshed.Shards.check("refreshing")
+		}
+		return cause == nil
+	}); err != nil {
+		return errors.Join(err, cause)
 	}
 
 	path := "/" + c.pattern() + "/_search?scroll=5m&allow_partial_search_results=false&expand_wildcards=all"
