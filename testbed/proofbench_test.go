@@ -16,16 +16,16 @@ import (
 const perRequest = 500
 
 // load sends the events from one number up to another, and waits until they are stored.
-func (c *collector) load(from, to int) {
+func (c *collector) load(form fixture.Form, from, to int) {
 	c.t.Helper()
-	c.offerAll(from, to)
+	c.offerAll(form, from, to)
 	await(c.t, time.Hour, "the queue is empty", func() bool { return c.metric("otelcol_audit_queue_size") == 0 })
 }
 
-func (c *collector) offerAll(from, to int) {
+func (c *collector) offerAll(form fixture.Form, from, to int) {
 	c.t.Helper()
 	for first := from; first < to; first += perRequest {
-		c.sendLogs(fixture.Logs(c.t, fixture.MapBody, fixture.Activity(uint64(first), perRequest, midMonth().Add(time.Duration(first)*time.Millisecond))...))
+		c.sendLogs(fixture.Logs(c.t, form, fixture.Activity(uint64(first), perRequest, midMonth().Add(time.Duration(first)*time.Millisecond))...))
 	}
 }
 
@@ -49,7 +49,7 @@ func BenchmarkSealing(b *testing.B) {
 				on := (pair + turn) % 2
 				c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address).with(fmt.Sprint("--set=extensions.audit_store.proof.enabled=", on == 1)).start()
 				running := c.process
-				c.load(0, events)
+				c.load(fixture.MapBody, 0, events)
 				require.Equal(b, events, c.delivered("stored"))
 				c.stop()
 				cost[on] = float64(running.CPU().Microseconds()) / events
@@ -72,7 +72,7 @@ func BenchmarkVerify(b *testing.B) {
 		var seconds, memory [2]float64
 		for i, from := range []int{0, smallStore} {
 			size := []int{smallStore, largeStore}[i]
-			c.start().load(from, size)
+			c.start().load(fixture.TextBody, from, size)
 			c.stop()
 			c.awaitConfirmed(size)
 			var times, peaks []float64
@@ -107,9 +107,9 @@ func BenchmarkVerify(b *testing.B) {
 // BenchmarkOutage compares the collector's peak memory at two backlogs, while its cluster is down.
 func BenchmarkOutage(b *testing.B) {
 	c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", "http://"+freeAddress(b)).start()
-	c.offerAll(0, smallStore)
+	c.offerAll(fixture.MapBody, 0, smallStore)
 	small := c.process.PeakMemory()
-	c.offerAll(smallStore, largeStore)
+	c.offerAll(fixture.MapBody, smallStore, largeStore)
 	require.Equal(b, largeStore, c.metric("otelcol_audit_queue_events"))
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(float64(c.process.PeakMemory()>>20), "MiB")
