@@ -27,7 +27,11 @@ type Settings struct {
 	// ExportRoles may export, beside super_admin.
 	ExportRoles []string
 	Bursts      bursts.Rule
-	Logger      *zap.Logger
+	// Pages are served to anyone, by the patterns of their paths.
+	Pages map[string]http.HandlerFunc
+	// IngestEndpoint is where the caller is told to send events.
+	IngestEndpoint string
+	Logger         *zap.Logger
 }
 
 type api struct{ Settings }
@@ -57,6 +61,7 @@ var routes = []route{
 	{http.MethodGet, "/audit-logs/export", append(FilterNames(), "format"), (*api).export},
 	{http.MethodGet, "/audit-logs/stats", append(FilterNames(), "interval"), (*api).stats},
 	{http.MethodGet, "/audit-logs/alerts", []string{"tenantId", "fromDate", "toDate"}, (*api).alerts},
+	{http.MethodGet, "/caller", nil, (*api).whoCalls},
 	{http.MethodGet, "/retention", nil, (*api).getRetention},
 	{http.MethodPut, "/retention", []string{"confirm"}, (*api).putRetention},
 }
@@ -74,6 +79,9 @@ func New(settings Settings) http.Handler {
 	a := &api{Settings: settings}
 	mux := http.NewServeMux()
 	byPath := map[string]methods{"/openapi.yaml": {http.MethodGet: serveDescription}, "/openapi.json": {http.MethodGet: serveDescription}}
+	for path, page := range settings.Pages {
+		byPath[path] = methods{http.MethodGet: page, http.MethodHead: page}
+	}
 	for _, route := range routes {
 		if byPath[route.path] == nil {
 			byPath[route.path] = methods{}

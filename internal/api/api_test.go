@@ -131,7 +131,8 @@ func TestAnEmptyStoreGivesEmptyResultsAndOneThatIsDown503(t *testing.T) {
 		"/history?resourceType=a&resourceId=b": `{"total":0,"limit":50,"offset":0,"hasMore":false,"nextCursor":null,"data":[]}`,
 		"/metadata":                            `{"categories":[],"operationTypes":[],"resourceTypes":[],"statuses":[]}`,
 		"/export?format=json":                  `[]`,
-		"/stats": `{"total":0,"interval":"day","overTime":[],"byAction":[],"byOperationCategory":[],"byOperationType":[],
+		"/stats": `{"total":0,"interval":"day","stepSeconds":86400,"from":null,"to":null,"overTime":[],"byUsername":[],"byIpAddress":[],
+			"byAction":[],"byOperationCategory":[],"byOperationType":[],
 			"byResourceType":[],"byStatus":[],"byTenantId":[],"byUserId":[]}`,
 	}
 	for target, want := range answers {

@@ -5,7 +5,9 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
+	"sync"
+
+	"golang.org/x/sync/errgroup"
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/store"
@@ -17,12 +19,14 @@ const (
 	statsValues    = 100
 )
 
-var intervals = map[string]time.Duration{"hour": time.Hour, "day": 24 * time.Hour}
+// countsAtOnce bounds the queries that one request for statistics has under way.
+const countsAtOnce = 4
 
 // statsFields are the members of the statistics that count by a field.
 var statsFields = map[string]event.Field{
 	"byOperationType": event.Operation, "byOperationCategory": event.Category, "byAction": event.Action, "byStatus": event.Outcome,
-	"byResourceType": event.TargetType, "byUserId": event.ActorID, "byTenantId": event.Tenant,
+	"byResourceType": event.TargetType, "byUserId": event.ActorID, "byUsername": event.ActorName, "byTenantId": event.Tenant,
+	"byIpAddress": event.ClientAddress,
 }
 
 type valueCount struct {
@@ -47,23 +51,31 @@ func (*api) stats(ctx context.Context, c *call) error {
 		return err
 	}
 	interval := cmp.Or(c.params["interval"], "day")
-	if intervals[interval] == 0 {
-		return badParameter("interval", "must be hour or day")
+	if intervals[interval] == 0 && interval != autoInterval {
+		return badParameter("interval", "must be hour, day or auto")
 	}
-	periods, err := c.view.Timeline(ctx, q, intervals[interval])
-	if err != nil {
+	answer := map[string]any{"interval": interval}
+	var writing sync.Mutex
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(countsAtOnce)
+	var t timeline
+	group.Go(func() (err error) {
+		t, err = c.timeline(ctx, q, interval)
+		return err
+	})
+	for name, field := range statsFields {
+		group.Go(func() error {
+			counts, err := c.countBy(ctx, q, statsValues, field)
+			writing.Lock()
+			defer writing.Unlock()
+			answer[name] = counts
+			return err
+		})
+	}
+	if err := group.Wait(); err != nil {
 		return err
 	}
-	total, overTime := int64(0), make([]valueCount, len(periods))
-	for i, period := range periods {
-		total, overTime[i] = total+period.Events, valueCount{period.Start.Format(time.RFC3339), period.Events}
-	}
-	answer := map[string]any{"total": total, "interval": interval, "overTime": overTime}
-	for name, field := range statsFields {
-		if answer[name], err = c.countBy(ctx, q, statsValues, field); err != nil {
-			return err
-		}
-	}
+	answer["total"], answer["overTime"], answer["stepSeconds"], answer["from"], answer["to"] = t.total, t.periods, int64(t.step.Seconds()), t.first, t.last
 	return c.reply(answer)
 }
 

@@ -36,6 +36,10 @@ func (a *api) export(ctx context.Context, c *call) error {
 	if !a.mayExport(c.caller.Role) {
 		return &Problem{Status: http.StatusForbidden, Detail: "the role " + string(c.caller.Role) + " may not export; export_roles in the config grants it"}
 	}
+	// Behind a sign-on proxy a cookie is the credential, so a link or an image elsewhere could export in the caller's name.
+	if site := c.r.Header.Get("Sec-Fetch-Site"); (site == "cross-site" || site == "same-site") && c.r.Header.Get("Sec-Fetch-Mode") != "cors" {
+		return &Problem{Status: http.StatusForbidden, Detail: "a page of another site may not start an export; use the viewer, or enter the address yourself"}
+	}
 	if !c.r.ProtoAtLeast(1, 1) {
 		return &Problem{Status: http.StatusHTTPVersionNotSupported, Detail: "over HTTP/1.0 an export that breaks off would look whole; have your proxy use HTTP/1.1"}
 	}

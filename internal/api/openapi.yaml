@@ -139,7 +139,7 @@ paths:
       operationId: getStats
       summary: Counts over time and by field
       parameters:
-        - {name: interval, in: query, schema: {enum: [hour, day], default: day}}
+        - {name: interval, in: query, schema: {enum: [hour, day, auto], default: day}, description: "auto cuts the time of the matches into at most 122 steps."}
         - $ref: "#/components/parameters/username"
         - $ref: "#/components/parameters/userId"
         - $ref: "#/components/parameters/tenantId"
@@ -180,6 +180,18 @@ paths:
           content:
             application/json:
               schema: {$ref: "#/components/schemas/Alerts"}
+        default: {$ref: "#/components/responses/Problem"}
+  /caller:
+    get:
+      operationId: getCaller
+      summary: Who the caller is, and what it may do
+      parameters: []
+      responses:
+        "200":
+          description: The answer.
+          content:
+            application/json:
+              schema: {$ref: "#/components/schemas/Caller"}
         default: {$ref: "#/components/responses/Problem"}
   /retention:
     get:
@@ -302,14 +314,34 @@ components:
       properties:
         total: {type: integer}
         interval: {type: string}
-        overTime: {$ref: "#/components/schemas/Counts", description: "By the start of each interval that has events, oldest first."}
+        stepSeconds: {type: integer}
+        from: {type: [string, "null"], format: date-time, description: "With the interval auto, the start of the time that the step was chosen for."}
+        to: {type: [string, "null"], format: date-time}
+        overTime:
+          type: array
+          description: By the start of each step that has events, oldest first. Steps count from 1970, in UTC.
+          items: {type: object, properties: {value: {type: string}, count: {type: integer}, failed: {type: integer, description: Failures and errors.}}}
         byOperationType: {$ref: "#/components/schemas/Counts"}
         byOperationCategory: {$ref: "#/components/schemas/Counts"}
         byAction: {$ref: "#/components/schemas/Counts"}
         byStatus: {$ref: "#/components/schemas/Counts"}
         byResourceType: {$ref: "#/components/schemas/Counts"}
         byUserId: {$ref: "#/components/schemas/Counts"}
+        byUsername: {$ref: "#/components/schemas/Counts"}
         byTenantId: {$ref: "#/components/schemas/Counts"}
+        byIpAddress: {$ref: "#/components/schemas/Counts"}
+    Caller:
+      type: object
+      properties:
+        name: {type: [string, "null"], description: "That of the key, or oidc: and the token's subject."}
+        role: {type: string, enum: [super_admin, admin, manager, member]}
+        tenantId: {type: [string, "null"]}
+        userId: {type: [string, "null"]}
+        groupIds: {type: array, items: {type: string}}
+        open: {type: boolean, description: The collector asks for no credentials.}
+        mayExport: {type: boolean}
+        mayChangeRetention: {type: boolean}
+        ingestEndpoint: {type: [string, "null"], description: "Where events are sent over HTTP, as the config has it."}
     Counts:
       type: array
       items: {type: object, properties: {value: {type: string}, count: {type: integer}}}

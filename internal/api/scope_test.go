@@ -41,7 +41,7 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 	}
 	refused := map[string]int{"ingest": 403, "no tenant": 403, "no role": 403, "": 401, "wrong": 401}
 	for _, route := range routes {
-		if route.path == "/retention" || route.path == "/audit-logs/alerts" { // Each has a test of its own.
+		if slices.Contains([]string{"/retention", "/audit-logs/alerts", "/caller"}, route.path) { // Each has a test of its own.
 			continue
 		}
 		base := route.path + "?"
@@ -50,7 +50,7 @@ func TestEveryRouteShowsEachRoleItsOwnEventsAndNoOthers(t *testing.T) {
 		}
 		targets := []string{base}
 		// No filter widens the scope, and no page's look back leaves it.
-		for _, parameter := range []string{"tenantId=t2", "groupId=g2", "userId=u2", "q=ECHO", "offset=2", "format=json"} {
+		for _, parameter := range []string{"tenantId=t2", "groupId=g2", "userId=u2", "q=ECHO", "offset=2", "format=json", "interval=auto"} {
 			if name, _, _ := strings.Cut(parameter, "="); slices.Contains(route.parameters, name) {
 				targets = append(targets, base+parameter)
 			}
@@ -103,4 +103,35 @@ func TestAlertsAreMadeOfWhatTheCallerMaySee(t *testing.T) {
 	assert.Empty(t, s.get("admin", "/audit-logs/alerts?tenantId=t2")["data"])
 	code, _ := s.call("ingest", "/audit-logs/alerts")
 	assert.Equal(t, http.StatusForbidden, code)
+}
+
+func TestACallerIsToldWhatItMayDo(t *testing.T) {
+	s := newServer(t, "manager")
+	for caller, want := range map[string]string{
+		"root":    "super_admin <nil> <nil> [] true true",
+		"manager": "manager t1 <nil> [g1] true false",
+		"member":  "member t1 u1 [] false false",
+	} {
+		a := s.get(caller, "/caller")
+		assert.Equal(t, want+"\n", fmt.Sprintln(a["role"], a["tenantId"], a["userId"], a["groupIds"], a["mayExport"], a["mayChangeRetention"]))
+	}
+	for caller, want := range map[string]int{"ingest": 403, "": 401} {
+		code, _ := s.call(caller, "/caller")
+		assert.Equal(t, want, code)
+	}
+}
+
+func TestALinkOnAnotherSiteStartsNoExport(t *testing.T) {
+	s := newServer(t)
+	for fetch, want := range map[[2]string]int{
+		{"cross-site", "navigate"}: 403, {"same-site", "no-cors"}: 403, {"cross-site", "cors"}: 200, {"none", "navigate"}: 200, {"same-origin", "cors"}: 200,
+	} {
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, s.url+"/audit-logs/export", nil)
+		require.NoError(t, err)
+		request.Header = http.Header{"Authorization": {"root"}, "Sec-Fetch-Site": {fetch[0]}, "Sec-Fetch-Mode": {fetch[1]}}
+		reply, err := http.DefaultClient.Do(request)
+		require.NoError(t, err)
+		require.NoError(t, reply.Body.Close())
+		assert.Equal(t, want, reply.StatusCode, fetch)
+	}
 }
