@@ -165,11 +165,14 @@ func TestMakeRunShowsDemoEventsAndStopsAll(t *testing.T) {
 
 			queries := regexp.MustCompile(`curl '(.*)'`).FindAllStringSubmatch(c.log(), -1)
 			require.Len(t, queries, 2)
-			for i, want := range []int{9, 3} {
-				_, text := request(t, http.MethodGet, queries[i][1], "application/json", "")
-				assert.Equal(t, want, strings.Count(text, `"originalAction"`), text)
-				assert.NotRegexp(t, `demo-(old|new|value)|backfill|unknown_action`, text)
-			}
+			_, all := request(t, http.MethodGet, queries[0][1]+"/export?format=ndjson", "", "")
+			assert.Greater(t, strings.Count(all, "\n"), 1000)
+			assert.Empty(t, regexp.MustCompile(`demo-(old|new|value)|backfill|unknown_action`).FindString(all))
+			_, failures := request(t, http.MethodGet, queries[1][1], "", "")
+			assert.Contains(t, failures, `"originalAction":"user.sign_in"`)
+			assert.Contains(t, failures, `"originalAction":"LOGIN_FAILURE"`)
+			_, alerts := request(t, http.MethodGet, queries[0][1]+"/alerts", "", "")
+			assert.Contains(t, alerts, `"open":true,"success":{`)
 
 			c.stop()
 			for _, url := range regexp.MustCompile(`http://127\.0\.0\.1:\d+`).FindAllString(c.log(), -1) {

@@ -18,18 +18,19 @@ import (
 	"syscall"
 	"time"
 
-	"go.opentelemetry.io/collector/pdata/plog"
-
-	"github.com/auditcol/auditcol/internal/demo"
 	"github.com/auditcol/auditcol/internal/retry"
+	"github.com/auditcol/auditcol/testbed/demo"
 	"github.com/auditcol/auditcol/testbed/localcluster"
 	"github.com/auditcol/auditcol/testbed/process"
 )
 
 const readyText = `
-auditcol is running, and %[1]d demo events are in %[2]s.
+auditcol is running, and a week of demo events, %[1]d of them, is in %[2]s.
 
-See them:
+See them in a browser:
+  http://%[3]s/
+
+Or here:
   bin/auditcol query
   curl 'http://%[3]s/audit-logs'
 
@@ -138,23 +139,16 @@ func checkAddresses() error {
 
 // sendDemo sends the demo events, and waits until a search finds them.
 func sendDemo(ctx context.Context, otlpHTTP string) (int, error) {
-	logs, err := demo.Logs(time.Now())
-	if err != nil {
-		return 0, err
-	}
-	body, err := (&plog.JSONMarshaler{}).MarshalLogs(logs)
-	if err != nil {
-		return 0, err
-	}
+	events := demo.Week(time.Now())
 	ctx, cancel := context.WithTimeout(ctx, time.Minute)
 	defer cancel()
-	if _, err := call(ctx, http.MethodPost, "http://"+otlpHTTP+"/v1/logs", body); err != nil {
+	if _, err := call(ctx, http.MethodPost, "http://"+otlpHTTP+"/v1/events", []byte("["+strings.Join(events, ",")+"]")); err != nil {
 		return 0, fmt.Errorf("sending the demo events: %w", err)
 	}
-	want := fmt.Sprintf(`{"total":%d,`, logs.LogRecordCount())
+	want := fmt.Sprintf(`{"total":%d,`, len(events))
 	for retry.Sleep(ctx, 200*time.Millisecond) {
 		if got, _ := call(ctx, http.MethodGet, "http://"+setting("AUDITCOL_API")+"/audit-logs?limit=1", nil); strings.HasPrefix(got, want) {
-			return logs.LogRecordCount(), nil
+			return len(events), nil
 		}
 	}
 	return 0, errors.New("the demo events did not reach the store; the collector's log above says why")

@@ -1,0 +1,50 @@
+package demo
+
+import (
+	"fmt"
+	"time"
+)
+
+// plant is a control system, which sends only the state after each change.
+type plant struct {
+	*week
+	saved int
+}
+
+func (p *plant) work(at time.Time, by user) {
+	p.saved++
+	number := p.IntN(4)
+	kind, name := "Alarm", []string{"Boiler pressure", "Tank 2 level", "Line 1 speed", "Historian"}[number]
+	state := object{"High": 70 + p.saved%23, "DelaySeconds": 5 * (1 + p.saved/40), "Enabled": true}
+	if number == 3 {
+		kind, state = "DatabaseConnection", object{"ConnectionString": "Server=db2;User Id=svc;Password=demo-value;", "TimeoutSeconds": 10 + p.saved%31}
+	}
+	p.add(at, object{
+		"Id": p.saved, "Timestamp": at, "tenantId": initech.name, "User": by.name, "Action": "Update",
+		"EntityType": kind, "EntityId": number + 1, "EntityName": name, "State": state,
+	})
+}
+
+// platform adds a day of what belongs to no tenant: backups, and deployments to Kubernetes.
+func (w *week) platform(day time.Time) {
+	for hour := 2; hour < 24; hour += 6 {
+		at := day.Add(time.Duration(hour)*time.Hour + time.Duration(w.IntN(90))*time.Second)
+		w.add(at, object{
+			"audit.record.id": w.nextID(), "audit.timestamp": at, "audit.action": "backup.created", "service.name": "backup",
+			"audit.target.type": "backup", "audit.target.id": at.Format("db-0102-15"),
+		})
+	}
+	for range 3 + w.IntN(6) {
+		at := day.Add(time.Duration(8*3600+w.IntN(10*3600)) * time.Second)
+		verb, resource, name, status := "patch", "deployments", pick(w, "web", "api", "worker"), object{"code": 200}
+		if w.IntN(5) == 0 {
+			verb, resource, name, status = "delete", "pods", name+"-0", object{"code": 403, "reason": "Forbidden"}
+		}
+		w.add(at, object{
+			"kind": "Event", "apiVersion": "audit.k8s.io/v1", "auditID": w.nextID(), "stage": "ResponseComplete", "verb": verb,
+			"requestURI": fmt.Sprint("/api/v1/namespaces/shop/", resource, "/", name), "user": object{"username": "system:serviceaccount:ci:deployer"},
+			"sourceIPs": []string{"192.0.2.130"}, "objectRef": object{"resource": resource, "namespace": "shop", "name": name},
+			"responseStatus": status, "requestReceivedTimestamp": at,
+		})
+	}
+}
