@@ -12,8 +12,12 @@ CHAOS_BUILDS ?= sound
 
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
+JS := tools/js/node_modules/.bin
+SCRIPTS := internal/viewer/static tools/js/eslint.config.js
+# --write formats.
+PRETTIER ?= --check
 
-.PHONY: build run run-opensearch test chaos chaos-short lint generate ocb fuzz microbench querybench proofbench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint lint-js generate ocb fuzz microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -40,10 +44,15 @@ chaos-short: CHAOS_FAULTS = 11
 chaos-short: CHAOS_BUILDS = sound,broken-dedup,broken-queue
 chaos-short: export OPENSEARCH_VERSION ?= 2.19.1
 
-lint: $(TOOLS)/golangci-lint
+lint: lint-js $(TOOLS)/golangci-lint
 	go vet ./...
 	$(TOOLS)/golangci-lint run ./...
 	go mod tidy -diff
+
+lint-js: $(JS)/eslint
+	$(JS)/eslint --config tools/js/eslint.config.js $(SCRIPTS)
+	$(JS)/tsc --project tools/js
+	$(JS)/prettier --print-width 140 $(PRETTIER) $(SCRIPTS)
 
 generate: $(TOOLS)/mdatagen
 	PATH="$(TOOLS):$$PATH" go generate ./...
@@ -74,3 +83,7 @@ $(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
 
 $(TOOLS)/golangci-lint: tools/lint/go.mod
 	CGO_ENABLED=0 go -C tools/lint build -trimpath -o $(TOOLS)/ tool
+
+$(JS)/eslint: tools/js/package-lock.json
+	npm ci --prefix tools/js --ignore-scripts --no-audit --no-fund
+	touch $@

@@ -37,6 +37,8 @@ extensions:
   audit_api:
     http:
       endpoint: ${builtin:AUDITCOL_API}
+    viewer:
+      ingest_endpoint: ${builtin:AUDITCOL_OTLP_HTTP}
   audit_health:
     endpoint: ${builtin:AUDITCOL_HEALTH}
 

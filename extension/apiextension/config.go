@@ -22,6 +22,7 @@ type Config struct {
 	// ExportRoles may export what they may see, as super_admin always may.
 	ExportRoles []string     `mapstructure:"export_roles"`
 	Alerts      AlertsConfig `mapstructure:"alerts"`
+	Viewer      ViewerConfig `mapstructure:"viewer"`
 
 	_ struct{}
 }
@@ -37,6 +38,15 @@ func (c *Config) Validate() error {
 		}
 	}
 	return nil
+}
+
+// ViewerConfig is that of the pages at "/".
+type ViewerConfig struct {
+	Enabled bool `mapstructure:"enabled"`
+	// IngestEndpoint is the address or URL of the receiver's HTTP server, which the page of an empty store shows.
+	IngestEndpoint string `mapstructure:"ingest_endpoint"`
+
+	_ struct{}
 }
 
 // AlertsConfig says what a burst of failed logins is: so many Failures within a Window.

@@ -16,6 +16,7 @@ import (
 	"github.com/auditcol/auditcol/internal/api"
 	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/storage"
+	"github.com/auditcol/auditcol/internal/viewer"
 )
 
 // stopGrace is how long requests under way may take once the collector stops.
@@ -45,10 +46,14 @@ func (e *apiExtension) Start(ctx context.Context, host component.Host) (err erro
 	if !ok {
 		return fmt.Errorf("auth: %q is not an audit_auth extension that is listed in service::extensions", e.config.Auth)
 	}
-	handler := api.New(api.Settings{
+	settings := api.Settings{
 		Storage: found, Guard: guard, ExportRoles: e.config.ExportRoles, Bursts: e.config.Alerts.rule(), Logger: e.telemetry.Logger,
-	})
-	if e.server, err = e.config.HTTP.ToServer(ctx, extensions, e.telemetry, handler); err != nil {
+		IngestEndpoint: e.config.Viewer.IngestEndpoint,
+	}
+	if e.config.Viewer.Enabled {
+		settings.Pages = viewer.Files()
+	}
+	if e.server, err = e.config.HTTP.ToServer(ctx, extensions, e.telemetry, api.New(settings)); err != nil {
 		return err
 	}
 	listener, err := e.config.HTTP.ToListener(ctx)
@@ -58,7 +63,7 @@ func (e *apiExtension) Start(ctx context.Context, host component.Host) (err erro
 	if err := guard.CheckListener(listener.Addr().String()); err != nil {
 		return errors.Join(fmt.Errorf("query API: %w", err), listener.Close())
 	}
-	e.telemetry.Logger.Info("Serving the query API", zap.Stringer("endpoint", listener.Addr()))
+	e.telemetry.Logger.Info("Serving the query API", zap.Stringer("endpoint", listener.Addr()), zap.Bool("viewer", e.config.Viewer.Enabled))
 	e.serving.Go(func() {
 		if err := e.server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
 			componentstatus.ReportStatus(host, componentstatus.NewFatalErrorEvent(err))

@@ -1,6 +1,6 @@
 //go:generate mdatagen metadata.yaml
 
-// Package apiextension serves the query API over the audit store.
+// Package apiextension serves the query API and the viewer over the audit store.
 package apiextension
 
 import (
@@ -26,6 +26,7 @@ func createDefaultConfig() component.Config {
 	return &Config{
 		HTTP: server, Store: component.MustNewID("audit_store"), Auth: component.MustNewID("audit_auth"),
 		Alerts: AlertsConfig{Failures: 5, Window: 5 * time.Minute, Interval: 15 * time.Second},
+		Viewer: ViewerConfig{Enabled: true, IngestEndpoint: "localhost:4318"},
 	}
 }
 

@@ -29,6 +29,8 @@ type OIDCConfig struct {
 	Audience  string                 `mapstructure:"audience"`
 	TLS       configtls.ClientConfig `mapstructure:"tls"`
 	Claims    Claims                 `mapstructure:"claims"`
+	// Header is one in which a sign-on proxy passes the token, if it does not use Authorization.
+	Header string `mapstructure:"header"`
 	// Roles lists, for each role, the values of the role claim that give it. If it is empty, the
 	// values are the roles' own names.
 	Roles map[string][]string `mapstructure:"roles"`

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io/fs"
 	"net"
+	"net/http"
 	"net/url"
 	"strings"
 	"sync/atomic"
@@ -67,7 +68,7 @@ func (g *guard) Authenticate(ctx context.Context, headers map[string][]string) (
 	var caller auth.Caller
 	var found bool
 	var err error
-	switch credential := bearer(headers); {
+	switch credential := g.credential(headers); {
 	case g.tokens != nil && strings.Count(credential, ".") == 2:
 		caller, found, err = g.tokens.find(ctx, credential)
 	case g.config.KeysFile != "" && credential != "":
@@ -87,20 +88,27 @@ func (g *guard) Authenticate(ctx context.Context, headers map[string][]string) (
 	return auth.With(ctx, caller), nil
 }
 
-// bearer reads the header as HTTP and as gRPC spell it.
-func bearer(headers map[string][]string) string {
-	values := headers["Authorization"]
+// credential prefers what the caller sent itself to what a proxy has added.
+func (g *guard) credential(headers map[string][]string) string {
+	if scheme, credential, _ := strings.Cut(soleValue(headers, "Authorization"), " "); strings.EqualFold(scheme, "Bearer") {
+		return strings.TrimSpace(credential)
+	}
+	if config := g.config.OIDC.Get(); config != nil && config.Header != "" {
+		return strings.TrimPrefix(soleValue(headers, config.Header), "Bearer ")
+	}
+	return ""
+}
+
+// soleValue reads a header as HTTP and as gRPC spell it.
+func soleValue(headers map[string][]string, name string) string {
+	values := http.Header(headers).Values(name)
 	if len(values) == 0 {
-		values = headers["authorization"]
+		values = headers[strings.ToLower(name)]
 	}
 	if len(values) != 1 {
 		return ""
 	}
-	scheme, credential, _ := strings.Cut(values[0], " ")
-	if !strings.EqualFold(scheme, "Bearer") {
-		return ""
-	}
-	return strings.TrimSpace(credential)
+	return values[0]
 }
 
 func (g *guard) CheckListener(address string) error {

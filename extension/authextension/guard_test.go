@@ -1,19 +1,9 @@
 package authextension
 
 import (
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
-	"encoding/json"
 	"maps"
-	"net/http"
-	"net/http/httptest"
-	"sync/atomic"
 	"testing"
-	"time"
 
-	"github.com/go-jose/go-jose/v4"
-	"github.com/go-jose/go-jose/v4/jwt"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"go.opentelemetry.io/collector/component/componenttest"
@@ -21,6 +11,7 @@ import (
 	"go.opentelemetry.io/collector/extension/extensiontest"
 
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/fixture"
 )
 
 type object = map[string]any
@@ -42,56 +33,37 @@ func start(t *testing.T, settings object) *guard {
 }
 
 func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
-	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	require.NoError(t, err)
-	stranger, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	require.NoError(t, err)
-	var down atomic.Value
-	provider := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if down.Load() == r.URL.Path {
-			w.WriteHeader(http.StatusBadGateway)
-		}
-		assert.NoError(t, json.NewEncoder(w).Encode(object{
-			"issuer": "http://" + r.Host, "jwks_uri": "http://" + r.Host + "/keys", "id_token_signing_alg_values_supported": []string{"ES256"},
-			"keys": []jose.JSONWebKey{{Key: key.Public()}},
-		}))
-	}))
-	defer provider.Close()
+	provider, stranger := fixture.NewProvider(t), fixture.NewProvider(t)
 	g := start(t, object{"oidc": object{
 		"issuer_url": provider.URL, "audience": "auditcol", "claims": object{"role": "realm.roles", "tenant": "https://example.com/tenant"},
 		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}, "ingest": []string{"apps"}},
 	}})
-	call := func(signedBy *ecdsa.PrivateKey, changed object) (*auth.Caller, error) {
+	call := func(signedBy *fixture.Provider, changed object) (*auth.Caller, error) {
 		claims := object{
-			"iss": provider.URL, "aud": "auditcol", "sub": "u-1", "exp": time.Now().Add(time.Hour).Unix(),
-			"realm": object{"roles": []string{"staff", "leads", "super_admin"}}, "https://example.com/tenant": 42, "groups": []string{"g"},
+			"iss": provider.URL, "realm": object{"roles": []string{"staff", "leads", "super_admin"}}, "https://example.com/tenant": 42, "groups": []string{"g"},
 		}
 		maps.Copy(claims, changed)
-		signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.ES256, Key: signedBy}, nil)
-		require.NoError(t, err)
-		token, err := jwt.Signed(signer).Claims(claims).Serialize()
-		require.NoError(t, err)
-		ctx, err := g.Authenticate(t.Context(), map[string][]string{"authorization": {"bearer " + token}})
+		ctx, err := g.Authenticate(t.Context(), map[string][]string{"authorization": {"bearer " + signedBy.Token(claims)}})
 		return auth.From(ctx), err
 	}
 
 	for _, path := range []string{"/.well-known/openid-configuration", "/keys"} {
-		down.Store(path)
-		_, err = call(key, nil)
+		provider.Down.Store(path)
+		_, err := call(provider, nil)
 		require.ErrorIs(t, err, auth.ErrUnavailable, path)
 	}
-	down.Store("")
-	caller, err := call(key, nil)
+	provider.Down.Store("")
+	caller, err := call(provider, nil)
 	require.NoError(t, err)
 	assert.Equal(t, &auth.Caller{Name: "oidc:u-1", Role: auth.Manager, Tenant: "42", User: "u-1", Groups: []string{"g"}}, caller)
 
 	for _, changed := range []object{{"realm": nil}, {"realm": object{"roles": "apps"}, "https://example.com/tenant": []string{"a", "b"}}} {
-		caller, err = call(key, changed)
+		caller, err = call(provider, changed)
 		require.NoError(t, err)
 		assert.Empty(t, caller.Role)
 	}
 	for _, changed := range []object{{"aud": "other"}, {"iss": "https://example.com"}, {"exp": 1}} {
-		_, err = call(key, changed)
+		_, err = call(provider, changed)
 		require.ErrorIs(t, err, auth.ErrNoCredentials, changed)
 	}
 	_, err = call(stranger, nil)

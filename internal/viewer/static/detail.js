@@ -1,0 +1,250 @@
+// The pane that shows one event, beside whatever view is open.
+
+import { get } from "./api.js";
+import { diffOf } from "./diff.js";
+import { button, fill, h, table } from "./dom.js";
+import { byActor, byThing } from "./filters.js";
+import { indent } from "./json.js";
+import { problemNotice } from "./notices.js";
+import { linkTo, linkWith } from "./route.js";
+import { hasFailed, markOf, sentenceOf } from "./sentence.js";
+import { brief, capital, fillInSteps, legible, whole, words } from "./text.js";
+import { dateAndTime, relative, timeElement, zoneAt } from "./time.js";
+
+const FIELD_LIMIT = 400;
+const JSON_LIMIT = 20_000;
+const GROUP_LINKS = 3;
+
+const FLAGS = new Map([
+  ["unknown_action", "Its action has no known verb."],
+  ["incomplete", "The sender could not give all of it, such as the state before."],
+  ["invalid_time", "Its own time could not be read, and is kept in its details."],
+  ["invalid_trace_id", "A malformed trace or span id was left out."],
+  ["list_cut", "Only the first 10,000 changes or stripped values are listed."],
+  ["clock_skew", "Its time was over a day ahead when it arrived."],
+  ["backfill", "It was past its retention, or over ten years old, when it arrived."],
+  ["reduced", "The store refused the whole event, so this is a reduced one."],
+]);
+
+const RULES = new Map([
+  ["key", "(a secret's name)"],
+  ["pair", "(beside a secret's name)"],
+  ["content", "(a secret's data)"],
+  ["text", "(after a secret's name)"],
+]);
+
+const VERDICTS = new Map([
+  ["intact", "Seal verified"],
+  ["changed", "Changed since it was sealed"],
+  ["moved", "Moved since it was sealed"],
+  ["unsealed", "Not sealed"],
+  ["unknown_key", "Sealed by a key that is not trusted here"],
+]);
+
+/** @type {[label: string, member: keyof AuditEvent, filter?: string][]} */
+const FIELDS = [
+  ["User", "username", "username"],
+  ["User id", "userId", "userId"],
+  ["Actor type", "actorType"],
+  ["Operation", "operationType", "operationType"],
+  ["Sent as", "originalAction"],
+  ["Category", "operationCategory", "operationCategory"],
+  ["Target type", "resourceType", "resourceType"],
+  ["Target id", "resourceId", "resourceId"],
+  ["Target name", "resourceName", "resourceName"],
+  ["Tenant", "tenantId", "tenantId"],
+  ["Groups", "groupIds"],
+  ["Address", "ipAddress", "ipAddress"],
+  ["User agent", "userAgent"],
+  ["Request", "requestId", "requestId"],
+  ["Trace", "traceId"],
+  ["Service", "service"],
+  ["Sent by", "sentBy"],
+  ["Record id", "recordId", "recordId"],
+  ["Id", "id"],
+];
+
+/**
+ * @param {string} title
+ * @param {Child} content
+ * @returns {Child}
+ */
+function section(title, content) {
+  return content && h("section", { "aria-label": title }, h("h3", {}, title), content);
+}
+
+/**
+ * @param {string} time
+ * @returns {HTMLElement}
+ */
+function instant(time) {
+  return timeElement(time, (millis) => `${dateAndTime(millis)}${/\.\d{1,3}/.exec(time)?.[0] ?? ""} ${zoneAt(millis)}`);
+}
+
+/**
+ * @param {AuditEvent} event
+ * @returns {HTMLElement}
+ */
+function pivotsOf(event) {
+  const { tenantId, requestId, ipAddress } = event;
+  const thing = byThing(event);
+  /** @type {(label: Child, params: Params) => HTMLElement} */
+  const link = (label, params) => h("a", { class: "button", href: linkTo(params) }, label);
+  return h(
+    "nav",
+    { class: "pivots", "aria-label": "Related events" },
+    (event.userId || event.username) && link("By this actor", byActor(event)),
+    requestId && link("In this request", { requestId }),
+    ipAddress && link("From this address", { ipAddress }),
+    thing && link(["History of this ", brief(words(thing.resourceType ?? ""))], { view: "history", ...thing }),
+    event.groupIds?.slice(0, GROUP_LINKS).map((groupId) => link(["Activity in ", brief(groupId)], { view: "feed", tenantId, groupId })),
+  );
+}
+
+/**
+ * @param {AuditEvent} event
+ * @returns {HTMLElement}
+ */
+function fieldsOf(event) {
+  const rows = FIELDS.map(([label, member, filter]) => {
+    const value = [event[member] ?? []].flat().join(", ");
+    const asLink = filter && value.length <= FIELD_LIMIT;
+    const shown = asLink ? h("a", { href: linkTo({ [filter]: value }) }, whole(value)) : whole(value, FIELD_LIMIT);
+    return value && [h("dt", {}, label), h("dd", {}, shown)];
+  });
+  return h("dl", {}, rows, h("dt", {}, "Arrived"), h("dd", {}, instant(event.createdAt)));
+}
+
+/**
+ * @param {AuditEvent} event
+ * @returns {Child}
+ */
+function strippedOf({ redactions }) {
+  if (!redactions?.length) return null;
+  const element = table("diff stripped", ["Field", "Rule"], []);
+  const more = fillInSteps(element.tBodies[0] ?? element, redactions, ({ path, rule }) =>
+    h(
+      "tr",
+      {},
+      h("th", { scope: "row" }, whole(path, FIELD_LIMIT)),
+      h("td", {}, brief(rule), " ", h("span", { class: "nobody" }, RULES.get(rule))),
+    ),
+  );
+  return [element, more];
+}
+
+/**
+ * @param {Proof} proof
+ * @returns {HTMLElement}
+ */
+function verdictOf({ status, detail, seal }) {
+  const title = h("strong", {}, `${VERDICTS.get(status) ?? capital(words(status))}. `);
+  if (status === "intact" && seal) {
+    const how = { class: "verdict good", title: `Seal ${seal.number} of its chain, by the key ${legible(seal.key)}` };
+    return h("p", how, title, "Unchanged since ", timeElement(seal.sealedAt), ".");
+  }
+  return h(
+    "p",
+    { class: "verdict bad" },
+    title,
+    `${capital(legible(detail, FIELD_LIMIT))}. Run “auditcol verify” to check the whole trail.`,
+  );
+}
+
+/**
+ * @param {string} document
+ * @returns {HTMLElement}
+ */
+function rawOf(document) {
+  const copy = button("Copy", async () => {
+    copy.textContent = await navigator.clipboard.writeText(document).then(
+      () => "Copied",
+      () => "The browser refused to copy",
+    );
+  });
+  const shown = h("pre", {}, whole(indent(document), JSON_LIMIT));
+  return h("details", { class: "raw" }, h("summary", {}, "Raw record"), window.isSecureContext && copy, shown);
+}
+
+/**
+ * @param {AuditEvent} event
+ * @returns {Child}
+ */
+function bodyOf(event) {
+  const onlyAfter = event.newData != null && event.oldData == null && !event.changes && event.action !== "CREATE" && byThing(event);
+  const flags = event.flags?.slice(0, 50).map((flag) => h("li", {}, brief(flag, "flag"), " ", FLAGS.get(flag)));
+  return [
+    pivotsOf(event),
+    section("Reason", event.failureReason && h("p", {}, whole(event.failureReason))),
+    section("Message", event.message && h("p", {}, whole(event.message))),
+    section(hasFailed(event) ? "Changes that were tried" : "Changes", diffOf(event)),
+    onlyAfter && h("p", { class: "nobody" }, "Only the state after was sent. Its history compares that with the one before."),
+    section("Stripped", strippedOf(event)),
+    section("Flags", flags?.length ? h("ul", {}, flags) : null),
+    section("Fields", fieldsOf(event)),
+    section("Details", event.details != null && h("pre", {}, whole(indent(JSON.stringify(event.details)), JSON_LIMIT))),
+  ];
+}
+
+export class Detail {
+  element = h("aside", { class: "detail", "aria-label": "Event", tabindex: -1, hidden: true });
+
+  /**
+   * @param {string | null | undefined} id
+   * @param {AbortSignal} signal
+   * @returns {Promise<void>}
+   */
+  async show(id, signal) {
+    this.element.hidden = !id;
+    if (!id) return fill(this.element);
+    const close = h("a", { class: "close", href: linkWith({}), "aria-label": "Close", title: "Close (Esc)", "data-key": "close" }, "×");
+    // Any other text could name another route, as "export" and ".." do.
+    const path = `audit-logs/${/^[0-9A-V]{40}$/.test(id) ? id : "none"}`;
+    this.element.ariaBusy = "true";
+    try {
+      /** @type {AuditEvent} */
+      const event = await get(path, {}, signal);
+      const when = h("p", { class: "nobody" }, instant(event.occurredAt), ` · ${relative(Date.parse(event.occurredAt))}`);
+      const [verdict, raw] = [h("div", { "aria-live": "polite" }), h("div")];
+      fill(
+        this.element,
+        h("header", {}, markOf(event), h("div", {}, h("h2", {}, sentenceOf(event)), when), close),
+        verdict,
+        bodyOf(event),
+        raw,
+      );
+      this.element.scrollTop = 0;
+      void this.#prove(path, signal, verdict, raw);
+    } catch (error) {
+      if (signal.aborted) return;
+      fill(
+        this.element,
+        h("header", {}, h("div"), close),
+        problemNotice(error, () => this.show(id, signal)),
+      );
+    }
+    this.element.ariaBusy = "false";
+  }
+
+  /**
+   * @param {string} path
+   * @param {AbortSignal} signal
+   * @param {HTMLElement} verdict
+   * @param {HTMLElement} raw
+   * @returns {Promise<void>}
+   */
+  async #prove(path, signal, verdict, raw) {
+    fill(verdict, h("p", { class: "verdict nobody" }, "Checking its seal…"));
+    try {
+      /** @type {Proof} */
+      const proof = await get(`${path}/proof`, {}, signal);
+      fill(verdict, verdictOf(proof));
+      fill(raw, rawOf(proof.document));
+    } catch (error) {
+      if (signal.aborted) return;
+      const notice = problemNotice(error, () => this.#prove(path, signal, verdict, raw));
+      notice.querySelector("p")?.prepend("Its seal was not checked. ");
+      fill(verdict, notice);
+    }
+  }
+}

@@ -1,0 +1,85 @@
+// Shortcuts, and the dialog that lists them.
+
+import { button, h, openDialog } from "./dom.js";
+import { PREFIXES } from "./filters.js";
+import { current, go, linkWith } from "./route.js";
+
+const SHORTCUTS = [
+  ["/", "Search"],
+  ["j k", "Next and previous event; in a list, also the arrow keys"],
+  ["Enter", "Open the event"],
+  ["Esc", "Close it"],
+  ["l", "Live mode on or off"],
+  ["← →", "On the histogram: choose a bar, with Shift several; Enter zooms in"],
+  ["?", "This help"],
+];
+
+/** @returns {void} */
+export function showHelp() {
+  const keys = SHORTCUTS.map(([keys = "", meaning]) => [
+    h(
+      "dt",
+      {},
+      keys.split(" ").map((key) => h("kbd", {}, key)),
+    ),
+    h("dd", {}, meaning),
+  ]);
+  const dialog = openDialog(
+    "Keys and search",
+    h("dl", {}, keys),
+    h(
+      "p",
+      {},
+      "A search finds the events that have each of its words, anywhere. These prefixes make a filter, as in ",
+      h("code", {}, 'name:"Q3 report"'),
+      ":",
+    ),
+    h(
+      "p",
+      {},
+      [...PREFIXES.values()].map((prefix) => [h("code", {}, `${prefix}:`), " "]),
+    ),
+    h(
+      "footer",
+      {},
+      button("Close", () => dialog.close()),
+    ),
+  );
+}
+
+/**
+ * Moves through the events. An open one follows, without filling the browser's history.
+ * @param {number} by
+ * @returns {void}
+ */
+function move(by) {
+  const links = [...document.querySelectorAll("a[data-event]")];
+  const focused = links.findIndex((link) => link === document.activeElement);
+  const from = focused >= 0 ? focused : links.findIndex((link) => link.ariaCurrent === "true");
+  const next = from < 0 ? links[0] : (links[from + by] ?? (by > 0 && document.querySelector("[data-key=more]")));
+  if (!(next instanceof HTMLElement)) return;
+  next.focus();
+  if (current().event && next.dataset.event) go(linkWith({ event: next.dataset.event }), { replace: true });
+}
+
+/**
+ * @param {KeyboardEvent} event
+ * @returns {void}
+ */
+export function onKey(event) {
+  const { target, key } = event;
+  if (!(target instanceof Element) || event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey) return;
+  if (document.querySelector("dialog[open]")) return;
+  const isTyping = target.matches("input, select, textarea");
+  const inList = target.matches("a[data-event]");
+  if (key === "ArrowDown" && target.id === "search") move(1);
+  else if (isTyping) return;
+  else if (key === "/") document.getElementById("search")?.focus();
+  else if (key === "j" || (key === "ArrowDown" && inList)) move(1);
+  else if (key === "k" || (key === "ArrowUp" && inList)) move(-1);
+  else if (key === "l") document.getElementById("live")?.click();
+  else if (key === "?") showHelp();
+  else if (key === "Escape" && current().event) go(linkWith({}));
+  else return;
+  event.preventDefault();
+}

@@ -1,0 +1,111 @@
+// Shows and reads times, in UTC or in the browser's zone. URLs always have UTC.
+
+import { h } from "./dom.js";
+import { recall } from "./settings.js";
+import { count } from "./text.js";
+
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+/** The API takes the years 1 to 9999. */
+const EARLIEST = Date.parse("0001-01-01T00:00:00Z");
+const LATEST = Date.parse("9999-12-31T23:59:59.999Z");
+
+/** @returns {boolean} */
+export function isLocal() {
+  return recall("zone") === "local";
+}
+
+/**
+ * @param {number} millis
+ * @returns {number} How far the shown zone is ahead of UTC at that time.
+ */
+export function offsetAt(millis) {
+  return isLocal() ? -new Date(millis).getTimezoneOffset() * MINUTE : 0;
+}
+
+/**
+ * @param {number} millis
+ * @returns {string} Such as "UTC" or "UTC+05:30".
+ */
+export function zoneAt(millis) {
+  const offset = offsetAt(millis);
+  return offset ? `UTC${offset > 0 ? "+" : "−"}${new Date(Math.abs(offset)).toISOString().slice(11, 16)}` : "UTC";
+}
+
+/**
+ * @param {number} millis
+ * @returns {string} RFC 3339, in UTC.
+ */
+export function stamp(millis) {
+  return new Date(Math.min(Math.max(millis, EARLIEST), LATEST)).toISOString().replace(".000Z", "Z");
+}
+
+/**
+ * @param {number} millis
+ * @returns {string} What a clock in the shown zone reads, as "2026-12-20T07:14:10".
+ */
+export function wallClock(millis) {
+  return stamp(millis + offsetAt(millis)).slice(0, 19);
+}
+
+/**
+ * @param {string} reading As wallClock gives it.
+ * @returns {number}
+ */
+export function readWallClock(reading) {
+  return Date.parse(isLocal() ? reading : `${reading}Z`);
+}
+
+/**
+ * @param {number} millis
+ * @returns {string}
+ */
+export function dateAndTime(millis) {
+  return wallClock(millis).replace("T", " ");
+}
+
+/**
+ * @param {number} millis
+ * @param {Intl.DateTimeFormatOptions} parts
+ * @returns {string}
+ */
+export function calendar(millis, parts) {
+  return new Date(millis + offsetAt(millis)).toLocaleDateString("en-GB", { ...parts, timeZone: "UTC" });
+}
+
+/**
+ * @param {string} time RFC 3339.
+ * @param {(millis: number) => string} format
+ * @returns {HTMLTimeElement}
+ */
+export function timeElement(time, format = dateAndTime) {
+  const millis = Date.parse(time);
+  return h("time", { datetime: time, title: `${time}, ${relative(millis)}` }, format(millis));
+}
+
+/**
+ * @param {number} millis
+ * @returns {string} The length in its largest unit, rounded, such as "5 minutes".
+ */
+export function duration(millis) {
+  /** @type {[string, number][]} */
+  const units = [
+    ["year", 365.25 * DAY],
+    ["day", DAY],
+    ["hour", HOUR],
+    ["minute", MINUTE],
+  ];
+  const [name, size] = units.find(([, size]) => millis >= 2 * size || millis === size) ?? ["second", 1000];
+  return count(Math.round(millis / size), name);
+}
+
+/**
+ * @param {number} millis
+ * @returns {string}
+ */
+export function relative(millis) {
+  const ahead = millis - Date.now();
+  return ahead > 0 ? `in ${duration(ahead)}` : `${duration(-ahead)} ago`;
+}

@@ -1,0 +1,100 @@
+// Events on a timeline, each with its changes: a thing's history, and the activity feeds.
+
+import { diffOf } from "./diff.js";
+import { fill, h } from "./dom.js";
+import { queryFor } from "./filters.js";
+import { Listing } from "./listing.js";
+import { notice, scopeOf } from "./notices.js";
+import { linkTo, linkWith } from "./route.js";
+import { markOf, sentenceOf } from "./sentence.js";
+import { brief, capital, count, words } from "./text.js";
+import { timeElement, wallClock } from "./time.js";
+
+/**
+ * @param {AuditEvent} event
+ * @param {boolean} withStates Whether to show a state that comes with no changes, such as a new thing's.
+ * @param {boolean} withTenant
+ * @returns {Child}
+ */
+function stepOf(event, withStates, withTenant) {
+  const remarks = [
+    withTenant && event.tenantId && ["in ", brief(event.tenantId)],
+    event.failureReason && brief(event.failureReason),
+    event.message && brief(event.message),
+    withStates && event.flags?.includes("rebuilt") && "compared with the last state that you may see",
+  ].filter(Boolean);
+  return [
+    h(
+      "a",
+      { class: "step", href: linkWith({ event: event.id }), "data-event": event.id },
+      timeElement(event.occurredAt, (millis) => wallClock(millis).slice(11)),
+      markOf(event),
+      h(
+        "span",
+        { class: "said" },
+        sentenceOf(event),
+        remarks.map((remark) => [" ", h("span", { class: "gist" }, remark)]),
+      ),
+    ),
+    (withStates || Boolean(event.changes?.length)) && diffOf(event),
+  ];
+}
+
+/**
+ * @param {Params} params
+ * @param {AuditEvent[]} events Newest first. They may know a name for what the URL gives by its id.
+ * @returns {Child}
+ */
+function subjectOf({ resourceType, resourceId, groupId, userId, username }, events) {
+  const named = events.find((event) => event.resourceName && event.resourceId === (resourceId ?? groupId));
+  if (resourceId) return [resourceType && [brief(words(resourceType)), " "], brief(named?.resourceName ?? resourceId, "target")];
+  if (groupId) return brief(named?.resourceName ?? groupId, "target");
+  const user = username ?? (userId && (events.find((event) => event.username)?.username ?? userId));
+  return user ? brief(user, "target") : "everyone";
+}
+
+/**
+ * @param {Caller} caller
+ * @param {"history" | "feed"} kind
+ * @returns {View}
+ */
+export function timelineView(caller, kind) {
+  const isHistory = kind === "history";
+  const header = h("header");
+  let withTenant = false;
+  const listing = new Listing(
+    "timeline",
+    isHistory ? "audit-logs/history" : "audit-logs",
+    (event) => stepOf(event, isHistory, withTenant),
+    () => notice("Nothing is recorded", h("p", {}, "Ids must match exactly. ", scopeOf(caller))),
+  );
+  return {
+    element: h("div", { class: "page" }, header, listing.element),
+    async show(params, signal) {
+      withTenant = caller.role === "super_admin" && !params.tenantId;
+      const page = await listing.load(() => queryFor(params), signal);
+      if (signal.aborted) return;
+      const events = isHistory ? page?.data.toReversed() : page?.data;
+      const { tenantId, resourceType, resourceId } = params;
+      const other = isHistory ? "feed" : "history";
+      fill(
+        header,
+        h("h1", {}, isHistory ? "History of " : "Activity of ", subjectOf(params, events ?? [])),
+        h(
+          "p",
+          { class: "nobody" },
+          page && `${capital(count(page.total, "event"))}, ${isHistory ? "oldest" : "newest"} first`,
+          tenantId && [", in ", brief(tenantId)],
+        ),
+        h("a", { class: "button", href: linkWith({ view: null }) }, "Search these events"),
+        resourceType &&
+          resourceId &&
+          h(
+            "a",
+            { class: "button", href: linkTo({ view: other, tenantId, resourceType, resourceId }) },
+            isHistory ? "Newest first" : "Whole history",
+          ),
+      );
+    },
+  };
+}
