@@ -64,43 +64,50 @@ func BenchmarkSealing(b *testing.B) {
 	})
 }
 
-// BenchmarkVerify runs the command on a store, and again once that has ten times the events.
+// timeVerify returns the seconds, the processor's seconds and the peak MiB of one check.
+func (c *collector) timeVerify(records int) [3]float64 {
+	c.t.Helper()
+	var printed strings.Builder
+	cmd := c.subcommand("verify")
+	cmd.Stdout = &printed
+	start, peak := time.Now(), int64(0)
+	running, err := process.Start(cmd)
+	require.NoError(c.t, err)
+	for ended := false; !ended; {
+		select {
+		case <-running.Exited():
+			ended = true
+		case <-time.After(10 * time.Millisecond):
+			peak = max(peak, running.PeakMemory())
+		}
+	}
+	require.Contains(c.t, printed.String(), fmt.Sprint("intact: ", records, " records"))
+	return [3]float64{time.Since(start).Seconds(), running.CPU().Seconds(), float64(peak >> 20)}
+}
+
+// BenchmarkVerify runs the command in turn on two stores, of which one has ten times the events.
 func BenchmarkVerify(b *testing.B) {
 	onBothStores(b, func(b *testing.B, address string) {
 		b.Helper()
-		c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address)
-		var seconds, memory [2]float64
-		for i, from := range []int{0, smallStore} {
-			size := []int{smallStore, largeStore}[i]
-			c.start().load(fixture.TextBody, from, size)
+		stores := map[int]*collector{}
+		for _, size := range []int{smallStore, largeStore} {
+			c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address).start()
+			c.load(fixture.TextBody, 0, size)
 			c.stop()
-			c.awaitConfirmed(size)
-			var times, peaks []float64
-			for range 3 {
-				var printed strings.Builder
-				cmd := c.subcommand("verify")
-				cmd.Stdout = &printed
-				start, peak := time.Now(), int64(0)
-				running, err := process.Start(cmd)
-				require.NoError(b, err)
-				for ended := false; !ended; {
-					select {
-					case <-running.Exited():
-						ended = true
-					case <-time.After(10 * time.Millisecond):
-						peak = max(peak, running.PeakMemory())
-					}
-				}
-				require.Contains(b, printed.String(), fmt.Sprint("intact: ", size, " records"))
-				times, peaks = append(times, time.Since(start).Seconds()), append(peaks, float64(peak>>20))
+			stores[size] = c
+		}
+		var figures, ratios [3][]float64
+		for range 3 {
+			small, large := stores[smallStore].timeVerify(smallStore), stores[largeStore].timeVerify(largeStore)
+			for i := range large {
+				figures[i], ratios[i] = append(figures[i], large[i]), append(ratios[i], large[i]/small[i])
 			}
-			seconds[i], memory[i] = median(times), median(peaks)
 		}
 		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(seconds[1], "s")
-		b.ReportMetric(memory[1], "MiB")
-		b.ReportMetric(seconds[1]/seconds[0], "time-ratio")
-		b.ReportMetric(memory[1]/memory[0], "memory-ratio")
+		for i, unit := range []string{"s", "cpu-s", "MiB"} {
+			b.ReportMetric(median(figures[i]), unit)
+			b.ReportMetric(median(ratios[i]), unit+"-ratio")
+		}
 	})
 }
 
