@@ -24,7 +24,7 @@ func everyFieldOf(text, action string, more map[string]any) string {
 		"audit.flags": []string{text, "constructor"}, "audit.details": map[string]any{text: []any{text}, "__proto__": text},
 		"audit.before": map[string]any{text: text, text + " password": "old"}, "audit.after": map[string]any{text: "javascript:" + text, text + " password": "new"},
 	}
-	for _, name := range strings.Fields(`audit.record.id audit.actor.name audit.actor.type audit.category audit.reason audit.target.type audit.target.id
+	for name := range strings.FieldsSeq(`audit.record.id audit.actor.name audit.actor.type audit.category audit.reason audit.target.type audit.target.id
 		audit.target.name audit.request.id client.address user_agent.original service.name message`) {
 		event[name] = text
 	}
