@@ -31,9 +31,13 @@ linters:
           files: ["$all", "!**/internal/store/opensearch/*"]
           deny:
             - pkg: github.com/opensearch-project
+        the-sdk-stands-alone:
+          files: ["**/audit/**", "**/internal/snapshot/*", "!$test"]
+          deny:
+            - {pkg: go.opentelemetry.io/collector, desc: applications import this}
         pure-packages:
           files:
-            - "**/internal/{auth,diff,drop,event,normalize,period,redact,retention,seal,tree,words}/*"
+            - "**/internal/{auth,diff,drop,event,normalize,period,redact,refine,retention,seal,tree,words}/*"
             - "!$test"
           deny:
             - {pkg: go.opentelemetry.io/collector, desc: pure packages know nothing of the collector}

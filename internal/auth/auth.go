@@ -55,6 +55,9 @@ func (c Caller) Check() error {
 	return nil
 }
 
+// MayNotIngest is the answer to any other caller. It tells a sender that the fault is not in its events.
+const MayNotIngest = "only the role ingest may send events"
+
 // MayIngest reports whether the caller may send events.
 func (c Caller) MayIngest() bool { return c.Anyone || c.Role == Ingest }
 

@@ -105,6 +105,16 @@ var (
 // RankAttribute carries Event.Rank. It is not stored.
 const RankAttribute = "audit.rank"
 
+// These attributes say in JSON what OTLP has a place of its own for. They are read, and never written.
+const (
+	MessageAttribute = "audit.message"
+	TraceIDAttribute = "audit.trace.id"
+	SpanIDAttribute  = "audit.span.id"
+)
+
+// DefaultIDAttribute is the record id of an event that has no other.
+const DefaultIDAttribute = "audit.record.default_id"
+
 // The names that only a stored document has.
 const (
 	StoredID        = "id"

@@ -145,10 +145,16 @@ func (n *Normalizer) addGroup(s *step, group string) bool {
 	return true
 }
 
+// idDigits are the lengths of the fields that OTLP holds as bytes, and that are never stripped.
+var idDigits = [event.FieldCount]int{event.TraceID: 32, event.SpanID: 16}
+
 func (n *Normalizer) takeText(s *step, text string) bool {
 	fields := &n.event.Text
 	// The next collector would read such a message as the record itself.
 	if s.field == event.Message && tree.Opens(text) == '{' {
+		return false
+	}
+	if digits := idDigits[s.field]; digits > 0 && (len(text) != digits || strings.Trim(text, "0123456789abcdef") != "" || strings.Trim(text, "0") == "") {
 		return false
 	}
 	if fields[s.field] == "" {

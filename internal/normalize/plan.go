@@ -198,7 +198,7 @@ func (p *Plan) stepOf(r *Row, keepNested bool) (s step, err error) {
 		return s, errors.New("value " + outcomeAdvice)
 	case special:
 		s.kind = kind
-	case field >= 0 && event.Field(field) != event.TraceID && event.Field(field) != event.SpanID:
+	case field >= 0:
 		s.kind, s.field = textStep, event.Field(field)
 	case payload >= 0:
 		s.kind, s.payload, s.from.isPayload = payloadStep, event.Payload(payload), true

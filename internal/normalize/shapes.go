@@ -97,9 +97,14 @@ var canonicalRows = func() []Row {
 	return rows
 }()
 
-// conventionRows are OpenTelemetry's semantic conventions. They come last.
+// conventionRows come last. Most are OpenTelemetry's semantic conventions.
 var conventionRows = []Row{
 	{To: "record_id", From: "log.record.uid"},
+	{To: "record_id", From: event.DefaultIDAttribute},
+	{To: toNowhere, From: event.DefaultIDAttribute},
+	{To: "message", From: event.MessageAttribute},
+	{To: "trace_id", From: event.TraceIDAttribute},
+	{To: "span_id", From: event.SpanIDAttribute},
 	{To: "event_name", From: "event.name"},
 	{To: "actor.id", From: "user.id", SoleUser: true},
 	{To: "actor.id", From: "enduser.id", SoleUser: true},

@@ -1,6 +1,7 @@
 package otlp
 
 import (
+	"encoding/hex"
 	"iter"
 	"math"
 	"slices"
@@ -76,6 +77,15 @@ func (w *Writer) Write(record plog.LogRecord, e *event.Event) int {
 		record.Body().SetStr(message)
 	} else {
 		_ = record.Body().FromRaw(nil) // Emptying a value cannot fail.
+	}
+	// An id that came in an attribute moves to its place. It was checked when it was read.
+	if id := record.TraceID(); id.IsEmpty() && e.Text[event.TraceID] != "" {
+		_, _ = hex.Decode(id[:], []byte(e.Text[event.TraceID]))
+		record.SetTraceID(id)
+	}
+	if id := record.SpanID(); id.IsEmpty() && e.Text[event.SpanID] != "" {
+		_, _ = hex.Decode(id[:], []byte(e.Text[event.SpanID]))
+		record.SetSpanID(id)
 	}
 	record.SetEventName(e.Text[event.EventName])
 	if record.SeverityText() != "" || record.SeverityNumber() == plog.SeverityNumberUnspecified {

@@ -13,6 +13,7 @@ import (
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/normalize"
 	"github.com/auditcol/auditcol/internal/redact"
+	"github.com/auditcol/auditcol/internal/refine"
 )
 
 // Preparer prepares requests, for any number of goroutines. The zero value has the built-in rules.
@@ -58,9 +59,7 @@ func (p *Preparer) PrepareRequest(logs plog.Logs, request Request) (err error) {
 	}
 	w, ok := p.workers.Get().(*worker)
 	if !ok {
-		w = &worker{filter: &p.filter}
-		w.normalizer = normalize.New(cmp.Or(p.plan, normalize.BuiltIn()), &w.arena)
-		w.stripper = redact.New(p.stripping(), &w.arena)
+		w = &worker{Refiner: refine.New(cmp.Or(p.plan, normalize.BuiltIn()), p.stripping()), filter: &p.filter}
 	}
 	defer p.workers.Put(w)
 	if w.tenant = ""; request.Sender != nil {

@@ -5,28 +5,22 @@ import (
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
-	"github.com/auditcol/auditcol/internal/diff"
 	"github.com/auditcol/auditcol/internal/drop"
 	"github.com/auditcol/auditcol/internal/event"
-	"github.com/auditcol/auditcol/internal/normalize"
 	"github.com/auditcol/auditcol/internal/otlp"
-	"github.com/auditcol/auditcol/internal/redact"
+	"github.com/auditcol/auditcol/internal/refine"
 	"github.com/auditcol/auditcol/internal/tree"
 )
 
 // worker holds the memory and the caches that one request at a time uses.
 type worker struct {
-	arena      tree.Arena
-	normalizer *normalize.Normalizer
-	stripper   *redact.Stripper
-	filter     *drop.Filter
-	differ     diff.Differ
-	writer     otlp.Writer
-	event      event.Event
-	path       []byte
-	written    int    // bytes, for the request
-	line       int    // of the record, in plain input
-	tenant     string // of the sender's key
+	*refine.Refiner
+	filter  *drop.Filter
+	writer  otlp.Writer
+	event   event.Event
+	written int    // bytes, for the request
+	line    int    // of the record, in plain input
+	tenant  string // of the sender's key
 	// ofResource and ofScope hold what was stripped there, which each record lists, and the fields it gives.
 	ofResource, ofScope event.Event
 }
@@ -34,11 +28,11 @@ type worker struct {
 // record prepares a record, whose body may already have had the given redactions.
 func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report, error) {
 	e := &w.event
-	attributes, body, err := otlp.ReadRecord(&w.arena, record, e)
+	attributes, body, err := otlp.ReadRecord(&w.Arena, record, e)
 	if err != nil {
 		return Report{}, err
 	}
-	hints, err := w.normalizer.Map(e, attributes, body)
+	hints, err := w.Normalizer.Map(e, attributes, body)
 	if err != nil {
 		return Report{}, err
 	}
@@ -65,11 +59,9 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 
 	// Drop rules name tenants and services as they were sent, whatever is stripped of them.
 	tenant, service := cmp.Or(w.tenant, e.Text[event.Tenant]), e.Text[event.Service]
-	w.stripper.Fields(e, &hints.Sources, hints.GroupSources)
+	w.StripFields(e, hints)
 	e.Text[event.Tenant] = cmp.Or(w.tenant, e.Text[event.Tenant])
-	hints.ReadsAs = w.stripper.Name(hints.ReadsAs)
-	e.SettleGroups()
-	w.normalizer.Derive(e, hints)
+	w.Normalizer.Derive(e, hints)
 
 	matched := e.Text
 	matched[event.Tenant], matched[event.Service] = cmp.Or(tenant, w.ofResource.Text[event.Tenant]), cmp.Or(service, w.ofResource.Text[event.Service])
@@ -81,9 +73,9 @@ func (w *worker) record(record plog.LogRecord, ofBody []event.Redaction) (Report
 		return report, nil
 	}
 
-	w.payloads(e, hints)
+	w.Payloads(e, hints)
 	w.listShared(e)
-	w.stripper.Listed(e)
+	w.Stripper.Listed(e)
 	report.Redactions = e.Redactions[sent:]
 	// Paths repeat their keys, so the result can be far larger than the request.
 	if w.written += w.writer.Write(record, e); w.written > event.MaxStoredBytes {
@@ -98,36 +90,6 @@ func (w *worker) strippedJSON(message string) (string, []event.Redaction) {
 		return message, nil
 	}
 	var body event.Event
-	stripped := w.stripper.Text(&body, event.Fields[event.Message].Stored, message)
+	stripped := w.Stripper.Text(&body, event.Fields[event.Message].Stored, message)
 	return stripped, body.Redactions
-}
-
-// payloads diffs first and strips second, so that a changed password shows as a change.
-func (w *worker) payloads(e *event.Event, hints *normalize.Hints) {
-	before, after := e.Payload[event.Before], e.Payload[event.After]
-	computed := e.Payload[event.Changes] == nil && hints.Change.Key == nil && before != nil && after != nil
-	var changes []diff.Change
-	if computed {
-		var all bool
-		if changes, all = w.differ.Compare(before, after, event.MaxListed); !all {
-			e.Flags |= event.ListCut
-		}
-	}
-	for _, payload := range [...]event.Payload{event.Before, event.After, event.Details} {
-		w.stripper.Payload(e, payload)
-	}
-
-	mark := w.arena.Open()
-	if stated := hints.Change; e.Payload[event.Changes] == nil && stated.Key != nil {
-		w.arena.Add("", event.NewChange(&w.arena, stated.Key.Text, stated.Before, stated.After))
-		computed = true
-	}
-	for _, change := range changes {
-		w.path = change.Path.Append(w.path[:0], "")
-		w.arena.Add("", event.NewChange(&w.arena, string(w.path), change.Before, change.After))
-	}
-	if computed {
-		e.Payload[event.Changes] = w.arena.Array(mark)
-	}
-	w.stripper.Payload(e, event.Changes)
 }

@@ -8,7 +8,7 @@ import (
 )
 
 // ErrMayNotIngest refuses the request of a caller who has another role.
-var ErrMayNotIngest = &event.Refusal{Forbidden: true, Reason: "only the role ingest may send events"}
+var ErrMayNotIngest = &event.Refusal{Forbidden: true, Reason: auth.MayNotIngest}
 
 var errOtherTenant = &event.Refusal{Forbidden: true, Reason: "an event names another tenant than that of the key; nothing was stored"}
 

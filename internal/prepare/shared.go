@@ -16,14 +16,14 @@ const maxShared = 32
 var resourceFields = [...]event.Field{event.Tenant, event.Service}
 
 func (w *worker) resource(resource plog.ResourceLogs) error {
-	w.arena.Reset()
+	w.Arena.Reset()
 	w.ofResource.Reset()
 	resource.SetSchemaUrl(w.sharedText(&w.ofResource, event.StoredResource, resource.SchemaUrl()))
 	return w.sharedAttributes(&w.ofResource, event.StoredResource, resource.Resource().Attributes())
 }
 
 func (w *worker) scope(logs plog.ScopeLogs) error {
-	w.arena.Reset()
+	w.Arena.Reset()
 	w.ofScope.Reset()
 	scope := logs.Scope()
 	logs.SetSchemaUrl(w.sharedText(&w.ofScope, event.StoredScope, logs.SchemaUrl()))
@@ -33,19 +33,19 @@ func (w *worker) scope(logs plog.ScopeLogs) error {
 }
 
 func (w *worker) sharedText(list *event.Event, path, text string) string {
-	return w.stripper.Text(list, path, w.arena.ValidText(text))
+	return w.Stripper.Text(list, path, w.Arena.ValidText(text))
 }
 
 func (w *worker) sharedAttributes(list *event.Event, root string, attributes pcommon.Map) error {
-	repairs := w.arena.Repairs()
-	object, err := otlp.ReadAttributes(&w.arena, attributes)
+	repairs := w.Arena.Repairs()
+	object, err := otlp.ReadAttributes(&w.Arena, attributes)
 	if err != nil {
 		return err
 	}
 	for _, field := range resourceFields {
 		list.Text[field] = normalize.TextOf(object.Get(event.Fields[field].Attribute))
 	}
-	if w.stripper.Tree(list, root, object) || w.arena.Repairs() > repairs {
+	if w.Stripper.Tree(list, root, object) || w.Arena.Repairs() > repairs {
 		otlp.WriteAttributes(attributes, object)
 	}
 	return nil
