@@ -67,7 +67,7 @@ fuzz:
 	done
 
 microbench:
-	go test -run '^$$' -bench . -benchmem ./internal/... ./processor/... ./exporter/...
+	go test -run '^$$' -bench . -benchmem ./audit ./internal/... ./processor/... ./exporter/...
 
 querybench:
 	cd testbed && go test -run '^$$' -bench Queries -benchtime 300x -timeout 2h

@@ -9,6 +9,8 @@ dist:
 receivers:
   - gomod: github.com/auditcol/auditcol v0.0.0
     import: github.com/auditcol/auditcol/receiver/auditreceiver
+  - gomod: github.com/auditcol/auditcol v0.0.0
+    import: github.com/auditcol/auditcol/receiver/outboxreceiver
 
 processors:
   - gomod: github.com/auditcol/auditcol v0.0.0

@@ -59,3 +59,14 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Retention cannot be applied in full. The health check says why.
+      - alert: AuditcolOutboxLate
+        expr: otelcol_audit_outbox_oldest_age > 600
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: A row of the outbox has waited for over ten minutes, or the table cannot be read. The health check says why.
+      - alert: AuditcolOutboxRejected
+        expr: increase(otelcol_audit_outbox_rejected[1h]) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Rows of the outbox were set aside. The table audit_outbox_rejected says why.

@@ -103,6 +103,13 @@ type hit struct {
 	Source source `json:"_source"`
 }
 
+// text returns the string at a dotted path, or "".
+func (h hit) text(tb testing.TB, path string) string {
+	tb.Helper()
+	text, _ := fixture.At(fixture.Decode(tb, string(h.Source)), path).(string)
+	return text
+}
+
 // search returns the stored events that match a query, in the order of their ids.
 func (b *bed) search(query string) []hit {
 	b.t.Helper()

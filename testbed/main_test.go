@@ -61,7 +61,7 @@ func runAll(m *testing.M) (code int, err error) {
 	}
 	defer os.RemoveAll(binaries)
 	// run-demo unpacks OpenSearch, which takes minutes under the race detector on a busy machine.
-	builds := [][]string{{"./cmd/run-demo"}, {"../cmd/auditcol"}}
+	builds := [][]string{{"./cmd/run-demo", "../examples/tasks"}, {"../cmd/auditcol"}}
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		builds[1] = slices.Insert(builds[1], 0, "-race")
 	}

@@ -31,13 +31,14 @@ import (
 	"github.com/auditcol/auditcol/extension/storeextension"
 	"github.com/auditcol/auditcol/processor/auditprocessor"
 	"github.com/auditcol/auditcol/receiver/auditreceiver"
+	"github.com/auditcol/auditcol/receiver/outboxreceiver"
 )
 
 // components lists what builder-config.yaml lists. A test holds the two equal.
 func components() (otelcol.Factories, error) {
 	f := otelcol.Factories{Telemetry: otelconftelemetry.NewFactory()}
 	var errs [4]error
-	f.Receivers, f.ReceiverModules, errs[0] = register(auditreceiver.NewFactory)
+	f.Receivers, f.ReceiverModules, errs[0] = register(auditreceiver.NewFactory, outboxreceiver.NewFactory)
 	f.Processors, f.ProcessorModules, errs[1] = register(auditprocessor.NewFactory)
 	f.Exporters, f.ExporterModules, errs[2] = register(
 		auditexporter.NewFactory, debugexporter.NewFactory, otlpexporter.NewFactory, otlphttpexporter.NewFactory)

@@ -53,6 +53,8 @@ receivers:
         endpoint: ${builtin:AUDITCOL_OTLP_HTTP}
         auth:
           authenticator: audit_auth
+  audit_outbox:
+    url: ${builtin:AUDITCOL_OUTBOX_URL}
 
 processors:
   audit:
@@ -69,7 +71,7 @@ service:
   extensions: [audit_store, audit_auth, audit_api, audit_health]
   pipelines:
     logs:
-      receivers: [audit]
+      receivers: [audit, audit_outbox]
       processors: [audit]
       exporters: [audit]
   telemetry:

@@ -56,6 +56,7 @@ func variables() []variable {
 		{name: "AUDITCOL_HASH_KEY", meaning: "key of the stripping action \"hash\"", kind: isSecret},
 		{name: "AUDITCOL_OTLP_GRPC", fallback: "localhost:4317", meaning: "address for OTLP over gRPC", kind: isAddress},
 		{name: "AUDITCOL_OTLP_HTTP", fallback: "localhost:4318", meaning: "address for OTLP over HTTP", kind: isAddress},
+		{name: "AUDITCOL_OUTBOX_URL", meaning: "an outbox to drain: postgres://... or sqlite:PATH", kind: isSecret},
 		{name: "AUDITCOL_API", fallback: "localhost:8080", meaning: "address of the query API", kind: isAddress},
 		{name: "AUDITCOL_KEYS_FILE", meaning: "file of API keys; with none, anyone on loopback may send and read"},
 		{name: "AUDITCOL_KEY", meaning: "API key that the commands and an edge collector send", kind: isSecret},

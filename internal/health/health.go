@@ -16,6 +16,7 @@ const (
 	DeadLetters = "dead_letters"
 	Retention   = "retention"
 	Checkpoints = "checkpoints"
+	Outbox      = "outbox"
 	Gateway     = "gateway"
 )
 

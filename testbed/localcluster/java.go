@@ -3,10 +3,8 @@ package localcluster
 import (
 	"context"
 	"fmt"
-	"io/fs"
 	"os"
 	"os/exec"
-	"os/user"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -54,7 +52,7 @@ func (c *Cluster) prepareJava(ctx context.Context, wanted []release, options Opt
 			return err
 		}
 	}
-	owner, err := leaveRoot(c.dir)
+	owner, err := process.LeaveRoot(c.dir)
 	javaHome := findJava(r.java)
 	for _, n := range c.nodes {
 		n.command = func() *exec.Cmd {
@@ -121,28 +119,4 @@ func findJava(least int) string {
 		}
 	}
 	return best
-}
-
-// leaveRoot gives dir to nobody and returns that user, since OpenSearch refuses to run as root.
-// For any other user it returns nil.
-func leaveRoot(dir string) (*syscall.Credential, error) {
-	if os.Geteuid() != 0 {
-		return nil, nil
-	}
-	nobody, err := user.Lookup("nobody")
-	if err != nil {
-		return nil, err
-	}
-	uid, _ := strconv.Atoi(nobody.Uid)
-	gid, _ := strconv.Atoi(nobody.Gid)
-	// The deepest go first, so that nobody cannot alter the tree while root walks it.
-	var paths []string
-	err = filepath.WalkDir(dir, func(path string, _ fs.DirEntry, err error) error {
-		paths = append(paths, path)
-		return err
-	})
-	for i := len(paths) - 1; i >= 0 && err == nil; i-- {
-		err = os.Lchown(paths[i], uid, gid)
-	}
-	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, err
 }

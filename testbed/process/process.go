@@ -59,8 +59,11 @@ func (p *Process) Stop() error {
 }
 
 // Kill ends the process as kill -9 does.
-func (p *Process) Kill() {
-	_ = p.cmd.Process.Kill() // It may have ended already.
+func (p *Process) Kill() { p.End(syscall.SIGKILL) }
+
+// End sends a signal, and waits for the process to end.
+func (p *Process) End(signal syscall.Signal) {
+	_ = p.cmd.Process.Signal(signal) // It may have ended already.
 	<-p.exited
 }
 

@@ -80,6 +80,22 @@ tests:
           - {labels: '{alertname="AuditcolDeadLetters",severity="warning"}', value: 1}
           - {labels: '{alertname="AuditcolRefusingEvents",severity="warning"}', value: 1}
           - {labels: '{alertname="AuditcolRetentionFailing",severity="warning"}', value: 1}
+  - name: a row of the outbox is set aside, and then the table cannot be read
+    interval: 1m
+    input_series:
+      - {series: 'up{job="auditcol",instance="a"}', values: "1x120"}
+      - {series: 'otelcol_audit_outbox_rejected{job="auditcol",instance="a"}', values: "0 0 1x60"}
+      - {series: 'otelcol_audit_outbox_oldest_age{job="auditcol",instance="a"}', values: "0 0 0+60x60"}
+    promql_expr_test:
+      - expr: sum by (alertname, severity) (ALERTS{alertstate="firing"})
+        eval_time: 5m
+        exp_samples:
+          - {labels: '{alertname="AuditcolOutboxRejected",severity="warning"}', value: 1}
+      - expr: sum by (alertname, severity) (ALERTS{alertstate="firing"})
+        eval_time: 20m
+        exp_samples:
+          - {labels: '{alertname="AuditcolOutboxRejected",severity="warning"}', value: 1}
+          - {labels: '{alertname="AuditcolOutboxLate",severity="warning"}', value: 1}
   - name: a collector stops
     interval: 1m
     input_series:
