@@ -215,7 +215,7 @@ func (d *jsonDecoder) anyValue(object *tree.Node, out pcommon.Value) {
 		case "boolValue":
 			out.SetBool(d.bool(member, name))
 		case "intValue":
-			out.SetInt(d.signed(member, name))
+			d.integer(member, name, out)
 		case "doubleValue":
 			out.SetDouble(d.double(member, name))
 		case "bytesValue":

@@ -58,6 +58,24 @@ func TestJSONIsReadInEveryFormThatProtobufAllows(t *testing.T) {
 		string(fixture.JSON(t, got)))
 }
 
+func TestAnIntegerBeyond64BitsCostsNoEventAndNoDigit(t *testing.T) {
+	for sent, want := range map[string]any{
+		`9223372036854775807`:    int64(1<<63 - 1),
+		`9223372036854776000`:    float64(1 << 63),
+		`-9223372036854776000`:   float64(-1 << 63),
+		`1e+21`:                  1e21,
+		`"18446744073709551615"`: "18446744073709551615",
+	} {
+		logs, err := otlp.DecodeJSON(withRecords(`{"body":{"intValue":` + sent + `}}`))
+		require.NoError(t, err, sent)
+		assert.Equal(t, want, fixture.Record(logs, 0).Body().AsRaw(), sent)
+	}
+	for _, sent := range []string{`1.5`, `""`, `"-"`, `"Inf"`, `true`, `1e999`} {
+		_, err := otlp.DecodeJSON(withRecords(`{"body":{"intValue":` + sent + `}}`))
+		assert.Contains(t, refusal(t, err).Reason, "whole number", sent)
+	}
+}
+
 func TestAnEmptyRequestIsValid(t *testing.T) {
 	for _, body := range []string{"", " \n", "{}", `{"resourceLogs":[]}`, `{"resourceLogs":null}`, `{"resourceLogs":[{"resource":{},"scopeLogs":[{}]}]}`} {
 		logs, err := otlp.DecodeJSON([]byte(body))
@@ -83,7 +101,7 @@ func TestJSONThatIsNotOTLPIsRefusedAtEveryLevel(t *testing.T) {
 func TestBadDataIsNamedAndNotQuoted(t *testing.T) {
 	for record, want := range map[string]string{
 		`{"timeUnixNano":"hunter2"}`:                     `log record 2: "timeUnixNano" must be a whole number`,
-		`{"body":{"intValue":"18446744073709551615"}}`:   `log record 2: "intValue" must be a whole number`,
+		`{"body":{"intValue":"18446744073709551615x"}}`:  `log record 2: "intValue" must be a whole number`,
 		`{"body":{"stringValue":["hunter2"]}}`:           `log record 2: "stringValue" must be a string`,
 		`{"body":{"bytesValue":"hunter2!"}}`:             `log record 2: "bytesValue" must be base64`,
 		`{"body":{"kvlistValue":{"hunter2":"hunter2"}}}`: `log record 2: "kvlistValue" must be {"values": [...]}`,

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"go.opentelemetry.io/collector/pdata/pcommon"
 	"go.opentelemetry.io/collector/pdata/plog"
 
 	"github.com/auditcol/auditcol/internal/tree"
@@ -72,12 +73,23 @@ func (d *jsonDecoder) bool(n *tree.Node, name string) bool {
 	return n.Text == "true"
 }
 
-func (d *jsonDecoder) signed(n *tree.Node, name string) int64 {
-	value, err := strconv.ParseInt(wholeNumber(n), 10, 64)
-	if err != nil {
-		d.fail("%q must be a whole number that fits in 64 bits with a sign", name)
+// integer also takes a whole number beyond 64 bits, since the JavaScript SDK writes every double
+// without a fraction as an integer. It stays a double if that reads the same, and is text otherwise.
+func (d *jsonDecoder) integer(n *tree.Node, name string, out pcommon.Value) {
+	digits := wholeNumber(n)
+	if value, err := strconv.ParseInt(digits, 10, 64); err == nil {
+		out.SetInt(value)
+		return
 	}
-	return value
+	if magnitude := strings.TrimPrefix(digits, "-"); magnitude == "" || strings.Trim(magnitude, "0123456789") != "" {
+		d.fail("%q must be a whole number", name)
+		return
+	}
+	if value, err := strconv.ParseFloat(digits, 64); err == nil && strconv.FormatFloat(value, 'f', -1, 64) == digits {
+		out.SetDouble(value)
+	} else {
+		out.SetStr(digits)
+	}
 }
 
 func (d *jsonDecoder) unsigned(n *tree.Node, name string, bits int) uint64 {
