@@ -23,6 +23,9 @@ func ReadRecord(arena *tree.Arena, record plog.LogRecord, e *event.Event) (attri
 	if e.Text[event.Severity] == "" && record.SeverityNumber() != plog.SeverityNumberUnspecified {
 		e.Text[event.Severity] = record.SeverityNumber().String()
 	}
+	if record.DroppedAttributesCount() > 0 { // The sender's SDK was at its limit of attributes.
+		e.Flags |= event.Incomplete
+	}
 	if attributes, err = ReadAttributes(arena, record.Attributes()); err != nil {
 		return nil, nil, err
 	}

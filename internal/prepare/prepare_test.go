@@ -91,6 +91,15 @@ func TestFlattenedKeysAndOtherLetterStylesGiveTheSameFields(t *testing.T) {
 	}
 }
 
+func TestARecordWhoseSDKDroppedAttributesIsFlaggedIncomplete(t *testing.T) {
+	const sent = `{"audit.action":"user.created"}`
+	logs := fixture.Logs(t, fixture.Attributes, sent, sent)
+	fixture.Record(logs, 0).SetDroppedAttributesCount(2)
+	docs := documents(t, logs)
+	assertFields(t, docs[0], `{"flags":["incomplete"]}`)
+	assertFields(t, docs[1], `{"flags":null}`)
+}
+
 func TestRecordsAreMappedToTheContract(t *testing.T) {
 	for name, test := range map[string]struct{ sent, want string }{
 		"every canonical attribute": {
