@@ -118,7 +118,7 @@ func TestEveryProtocolEncodingAndCompressionGivesTheSameLogs(t *testing.T) {
 	var sink consumertest.LogsSink
 	s, logs := start(t, &sink, nil), fixture.Logs(t, fixture.MapBody, fixture.Events(t, fixture.Shapes...)...)
 	sent := 0
-	for _, compression := range []string{"", "gzip", "zstd", "snappy"} {
+	for _, compression := range []string{"", "gzip", "deflate", "zstd", "snappy"} {
 		require.NoError(t, s.export(t.Context(), logs, grpc.UseCompressor(compression)))
 
 		var err error
