@@ -13,11 +13,12 @@ CHAOS_BUILDS ?= sound
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
 JS := tools/js/node_modules/.bin
-SCRIPTS := internal/viewer/static tools/js/eslint.config.js
+SCRIPTS := internal/viewer/static examples/node/audit.js tools/js/eslint.config.js
+MVN := mvn --batch-mode --quiet --file examples/java
 # --write formats.
 PRETTIER ?= --check
 
-.PHONY: build run run-opensearch test chaos chaos-short lint lint-js generate ocb fuzz microbench querybench proofbench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -44,15 +45,30 @@ chaos-short: CHAOS_FAULTS = 11
 chaos-short: CHAOS_BUILDS = sound,broken-dedup,broken-queue
 chaos-short: export OPENSEARCH_VERSION ?= 2.19.1
 
-lint: lint-js $(TOOLS)/golangci-lint
+lint: lint-js lint-python lint-java $(TOOLS)/golangci-lint
 	go vet ./...
 	$(TOOLS)/golangci-lint run ./...
 	go mod tidy -diff
 
-lint-js: $(JS)/eslint
+lint-js: $(JS)/eslint example-node
 	$(JS)/eslint --config tools/js/eslint.config.js $(SCRIPTS)
 	$(JS)/tsc --project tools/js
+	$(JS)/tsc --project tools/js/tsconfig.node.json
 	$(JS)/prettier --print-width 140 $(PRETTIER) $(SCRIPTS)
+
+lint-python: $(TOOLS)/python/installed example-python
+	$(TOOLS)/python/bin/ruff check --config tools/python/ruff.toml examples/python
+	$(TOOLS)/python/bin/ruff format --diff --config tools/python/ruff.toml examples/python
+	$(TOOLS)/python/bin/mypy --strict --cache-dir bin/mypy-cache --python-executable bin/python/bin/python examples/python
+
+# The compiler runs with -Xlint:all -Werror.
+lint-java: example-java
+	$(MVN) pmd:check
+
+# Each installs what an example needs. testbed/languages_test.go calls them.
+example-python: bin/python/installed
+example-node: examples/node/node_modules/installed
+example-java: examples/java/target/installed
 
 generate: $(TOOLS)/mdatagen
 	PATH="$(TOOLS):$$PATH" go generate ./...
@@ -76,7 +92,7 @@ proofbench:
 	cd testbed && go test -run '^$$' -bench 'Sealing|Verify|Outage' -benchtime 1x -timeout 2h
 
 clean:
-	rm -rf bin dist
+	rm -rf bin dist examples/java/target
 
 $(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
 	CGO_ENABLED=0 go -C tools build -trimpath -o $(TOOLS)/ tool
@@ -86,4 +102,20 @@ $(TOOLS)/golangci-lint: tools/lint/go.mod
 
 $(JS)/eslint: tools/js/package-lock.json
 	npm ci --prefix tools/js --ignore-scripts --no-audit --no-fund
+	touch $@
+
+bin/python/installed: examples/python/requirements.txt
+$(TOOLS)/python/installed: tools/python/requirements.txt
+bin/python/installed $(TOOLS)/python/installed:
+	python3 -m venv --clear $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	touch $@
+
+examples/node/node_modules/installed: examples/node/package-lock.json
+	npm ci --prefix examples/node --ignore-scripts --no-audit --no-fund
+	touch $@
+
+examples/java/target/installed: examples/java/pom.xml examples/java/Audit.java
+	rm -rf $(@D)
+	$(MVN) compile
 	touch $@

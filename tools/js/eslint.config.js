@@ -5,6 +5,7 @@ import globals from "globals";
 export default [
   js.configs.recommended,
   { linterOptions: { reportUnusedDisableDirectives: "error" }, rules: { eqeqeq: ["error", "smart"], "prefer-const": "error" } },
+  { files: ["examples/node/*.js"], languageOptions: { globals: globals.nodeBuiltin } },
   {
     files: ["internal/viewer/static/*.js"],
     languageOptions: { globals: globals.browser },

@@ -1,0 +1,178 @@
+package testbed
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
+	"net/url"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/fixture"
+)
+
+// example is a program in examples/. Its commands run in the root of the repository.
+type example struct {
+	name    string
+	needs   []string // commands that succeed where its toolchain is installed
+	command string
+	second  string // as its SDK reads OTEL_EXPORTER_OTLP_TIMEOUT
+	// obeysDisabled says that OTEL_SDK_DISABLED cannot be overridden, so that the program has to fail.
+	obeysDisabled bool
+}
+
+var languages = []example{
+	{name: "python", needs: []string{"python3 -m ensurepip --version"}, command: "bin/python/bin/python examples/python/audit.py", second: "1", obeysDisabled: true},
+	{name: "node", needs: []string{"npm --version"}, command: "node examples/node/audit.js", second: "1000"},
+	{
+		name: "java", needs: []string{"javac --version", "mvn --version"}, second: "1000",
+		command: "java -XX:TieredStopAtLevel=1 -cp examples/java/target/classes:examples/java/target/dependency/* Audit",
+	},
+}
+
+// hostileVariables would each cut, filter or divert a record in an SDK that is set up the usual way.
+var hostileVariables = strings.Fields(`OTEL_ATTRIBUTE_COUNT_LIMIT=1 OTEL_ATTRIBUTE_VALUE_LENGTH_LIMIT=2
+	OTEL_LOGRECORD_ATTRIBUTE_COUNT_LIMIT=1 OTEL_LOGRECORD_ATTRIBUTE_VALUE_LENGTH_LIMIT=2
+	OTEL_BLRP_MAX_QUEUE_SIZE=1 OTEL_BLRP_MAX_EXPORT_BATCH_SIZE=1 OTEL_BLRP_SCHEDULE_DELAY=3600000 OTEL_LOGS_EXPORTER=none`)
+
+func inRoot(ctx context.Context, command string) *exec.Cmd {
+	words := strings.Fields(command)
+	cmd := exec.CommandContext(ctx, words[0], words[1:]...)
+	cmd.Dir = ".."
+	return cmd
+}
+
+func (e example) install(t *testing.T) {
+	t.Helper()
+	for _, command := range e.needs {
+		if err := inRoot(t.Context(), command).Run(); err != nil {
+			why := fmt.Sprintf("examples/%s needs `%s` to work: %v", e.name, command, err)
+			require.NotEqual(t, "true", os.Getenv("CI"), why)
+			leaveOut(t, why)
+		}
+	}
+	out, err := inRoot(t.Context(), "make example-"+e.name).CombinedOutput()
+	require.NoError(t, err, string(out))
+}
+
+func (e example) run(t *testing.T, endpoint, key string, variables ...string) (string, error) {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), patience)
+	defer cancel()
+	cmd := inRoot(ctx, e.command)
+	cmd.Env = slices.Concat(slices.DeleteFunc(os.Environ(), func(entry string) bool { return strings.HasPrefix(entry, "OTEL_") }), []string{
+		"no_proxy=127.0.0.1", "OTEL_SERVICE_NAME=" + e.name,
+		"OTEL_EXPORTER_OTLP_ENDPOINT=" + endpoint, "OTEL_EXPORTER_OTLP_HEADERS=authorization=Bearer%20" + key,
+	}, variables)
+	out, err := cmd.CombinedOutput()
+	require.NoError(t, ctx.Err(), string(out))
+	return string(out), err
+}
+
+func (e example) mustFail(t *testing.T, endpoint, key string, variables ...string) {
+	t.Helper()
+	out, err := e.run(t, endpoint, key, variables...)
+	require.EqualError(t, err, "exit status 1", out)
+	assert.Contains(t, out, "audit event user.created was not acknowledged")
+	assert.NotContains(t, out, key)
+}
+
+// assertStored checks that the collector has each of the example's events whole, once for each of its runs.
+func (e example) assertStored(t *testing.T, c *collector, key string, runs int) {
+	t.Helper()
+	c.drain()
+	c.awaitTotal(key, 3*runs)
+	const user = `"manager":null,"password":"[REDACTED]","quota":{"bytes":18446744073709551616}`
+	const edit = `"userId":"u-1","resourceType":"USER","resourceId":"u-2","status":"SUCCESS"`
+	recordIDs := map[any]bool{}
+	for operation, want := range map[string]string{
+		"USER_CREATED": edit + `,"oldData":null,"newData":{"role":"member",` + user + `}`,
+		"USER_UPDATED": edit + `,"oldData":{"role":"member",` + user + `},"newData":{"role":"admin",` + user + `},"changes":[
+			{"path":"password","before":"[REDACTED]","after":"[REDACTED]"},{"path":"role","before":"member","after":"admin"}]`,
+		"LOGIN_FAILURE": `"userId":"u-2","status":"FAILURE","failureReason":"wrong password","ipAddress":"203.0.113.7"`,
+	} {
+		want = `{"tenantId":"tenant-1","groupIds":["team-1","team-2"],"sentBy":"app","details":null,"flags":null,"service":"` + e.name + `",` + want + `}`
+		if e.name == "java" { // It sends maps, whose integers have 64 bits, where the others send JSON.
+			want = strings.ReplaceAll(want, `18446744073709551616`, `"18446744073709551616"`)
+		}
+		_, text := c.query(key, "?operationType="+operation)
+		items, _ := fixture.At(fixture.Decode(t, text), "items").([]any)
+		require.Len(t, items, runs, text)
+		for _, item := range items {
+			for name, value := range fixture.Decode(t, want).(map[string]any) {
+				assert.Equal(t, value, fixture.At(item, name), "%s of %s", name, operation)
+			}
+			recordIDs[fixture.At(item, "recordId")] = true
+			occurred, err := time.Parse(time.RFC3339, fmt.Sprint(fixture.At(item, "occurredAt")))
+			require.NoError(t, err)
+			assert.WithinDuration(t, time.Now(), occurred, 3*patience)
+		}
+	}
+	assert.Len(t, recordIDs, 3*runs)
+	assert.NotRegexp(t, `(old|new)-example`, c.disk())
+}
+
+func TestExamplesInOtherLanguagesStoreEveryEventOrFail(t *testing.T) {
+	t.Parallel()
+	for _, e := range languages {
+		t.Run(e.name, func(t *testing.T) {
+			b := newBed(t)
+			e.install(t)
+			c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "", "AUDITCOL_KEYS_FILE", filepath.Join(t.TempDir(), "keys.json"))
+			app := c.output("keys", "add", "--name", "app", "--role", "ingest", "--tenant", "tenant-1")
+			root := c.output("keys", "add", "--name", "root", "--role", "super_admin")
+			address := &url.URL{Scheme: "http", Host: c.start().env["AUDITCOL_OTLP_HTTP"]}
+
+			t.Log("the first acknowledgement is lost")
+			var requests atomic.Int32
+			forward := httputil.NewSingleHostReverseProxy(address)
+			forward.ModifyResponse = func(reply *http.Response) error {
+				if requests.Add(1) == 1 {
+					reply.StatusCode = http.StatusServiceUnavailable
+				}
+				return nil
+			}
+			lossy := httptest.NewServer(forward)
+			defer lossy.Close()
+			out, err := e.run(t, lossy.URL, app)
+			require.NoError(t, err, out)
+			assert.EqualValues(t, 4, requests.Load())
+			e.assertStored(t, c, root, 1)
+
+			t.Log("the variables are hostile")
+			out, err = e.run(t, address.String(), app,
+				append([]string{"OTEL_EXPORTER_OTLP_COMPRESSION=gzip", fmt.Sprint("OTEL_SDK_DISABLED=", !e.obeysDisabled)}, hostileVariables...)...)
+			require.NoError(t, err, out)
+			e.assertStored(t, c, root, 2)
+			if e.obeysDisabled {
+				e.mustFail(t, address.String(), app, "OTEL_SDK_DISABLED=true")
+			}
+
+			t.Log("the key is wrong")
+			e.mustFail(t, address.String(), app+"x")
+
+			t.Log("a proxy redirects to its login page")
+			pages := http.NewServeMux()
+			pages.Handle("/v1/logs", http.RedirectHandler("/login", http.StatusFound))
+			pages.HandleFunc("/login", func(http.ResponseWriter, *http.Request) {})
+			login := httptest.NewServer(pages)
+			defer login.Close()
+			e.mustFail(t, login.URL, app)
+
+			t.Log("the collector is down")
+			c.stop()
+			e.mustFail(t, address.String(), app, "OTEL_EXPORTER_OTLP_TIMEOUT="+e.second)
+		})
+	}
+}
