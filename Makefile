@@ -13,7 +13,7 @@ CHAOS_BUILDS ?= sound
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
 JS := tools/js/node_modules/.bin
-SCRIPTS := internal/viewer/static examples/node/audit.js tools/js/eslint.config.js
+SCRIPTS := internal/viewer/static $(wildcard examples/node/*.js) tools/js/eslint.config.js
 MVN := mvn --batch-mode --quiet --file examples/java
 # --write formats.
 PRETTIER ?= --check
@@ -115,7 +115,7 @@ examples/node/node_modules/installed: examples/node/package-lock.json
 	npm ci --prefix examples/node --ignore-scripts --no-audit --no-fund
 	touch $@
 
-examples/java/target/installed: examples/java/pom.xml examples/java/Audit.java
+examples/java/target/installed: examples/java/pom.xml $(wildcard examples/java/*.java)
 	rm -rf $(@D)
 	$(MVN) compile
 	touch $@

@@ -22,22 +22,32 @@ import (
 	"github.com/auditcol/auditcol/internal/fixture"
 )
 
-// example is a program in examples/. Its commands run in the root of the repository.
-type example struct {
+// program is an example in examples/. Its commands run in the root of the repository.
+type program struct {
 	name    string
 	needs   []string // commands that succeed where its toolchain is installed
 	command string
-	second  string // as its SDK reads OTEL_EXPORTER_OTLP_TIMEOUT
+	burst   string // runs its driver, which sends burstSize events at once under unsampledTrace
+	second  int    // as its SDK reads OTEL_EXPORTER_OTLP_TIMEOUT
 	// obeysDisabled says that OTEL_SDK_DISABLED cannot be overridden, so that the program has to fail.
 	obeysDisabled bool
 }
 
-var languages = []example{
-	{name: "python", needs: []string{"python3 -m ensurepip --version"}, command: "bin/python/bin/python examples/python/audit.py", second: "1", obeysDisabled: true},
-	{name: "node", needs: []string{"npm --version"}, command: "node examples/node/audit.js", second: "1000"},
+const (
+	java           = "java -XX:TieredStopAtLevel=1 -cp examples/java/target/classes:examples/java/target/dependency/*"
+	burstSize      = 64
+	unsampledTrace = "4bf92f3577b34da6a3ce929d0e0e4736"
+)
+
+var languages = []program{
 	{
-		name: "java", needs: []string{"javac --version", "mvn --version"}, second: "1000",
-		command: "java -XX:TieredStopAtLevel=1 -cp examples/java/target/classes:examples/java/target/dependency/* Audit",
+		name: "python", needs: []string{"python3 -m ensurepip --version"}, second: 1, obeysDisabled: true,
+		command: "bin/python/bin/python examples/python/audit.py", burst: "bin/python/bin/python examples/python/burst.py",
+	},
+	{name: "node", needs: []string{"npm --version"}, command: "node examples/node/audit.js", burst: "node examples/node/burst.js", second: 1000},
+	{
+		name: "java", needs: []string{"javac --version", "mvn --version"}, second: 1000,
+		command: java + " Audit", burst: java + " Burst",
 	},
 }
 
@@ -53,7 +63,7 @@ func inRoot(ctx context.Context, command string) *exec.Cmd {
 	return cmd
 }
 
-func (e example) install(t *testing.T) {
+func (e program) install(t *testing.T) {
 	t.Helper()
 	for _, command := range e.needs {
 		if err := inRoot(t.Context(), command).Run(); err != nil {
@@ -66,7 +76,11 @@ func (e example) install(t *testing.T) {
 	require.NoError(t, err, string(out))
 }
 
-func (e example) run(t *testing.T, endpoint, key string, variables ...string) (string, error) {
+func (e program) timeout(seconds int) string {
+	return fmt.Sprint("OTEL_EXPORTER_OTLP_TIMEOUT=", seconds*e.second)
+}
+
+func (e program) run(t *testing.T, endpoint, key string, variables ...string) (string, error) {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(t.Context(), patience)
 	defer cancel()
@@ -80,7 +94,7 @@ func (e example) run(t *testing.T, endpoint, key string, variables ...string) (s
 	return string(out), err
 }
 
-func (e example) mustFail(t *testing.T, endpoint, key string, variables ...string) {
+func (e program) mustFail(t *testing.T, endpoint, key string, variables ...string) {
 	t.Helper()
 	out, err := e.run(t, endpoint, key, variables...)
 	require.EqualError(t, err, "exit status 1", out)
@@ -89,7 +103,7 @@ func (e example) mustFail(t *testing.T, endpoint, key string, variables ...strin
 }
 
 // assertStored checks that the collector has each of the example's events whole, once for each of its runs.
-func (e example) assertStored(t *testing.T, c *collector, key string, runs int) {
+func (e program) assertStored(t *testing.T, c *collector, key string, runs int) {
 	t.Helper()
 	c.drain()
 	c.awaitTotal(key, 3*runs)
@@ -103,11 +117,11 @@ func (e example) assertStored(t *testing.T, c *collector, key string, runs int) 
 		"LOGIN_FAILURE": `"userId":"u-2","status":"FAILURE","failureReason":"wrong password","ipAddress":"203.0.113.7"`,
 	} {
 		want = `{"tenantId":"tenant-1","groupIds":["team-1","team-2"],"sentBy":"app","details":null,"flags":null,"service":"` + e.name + `",` + want + `}`
-		if e.name == "java" { // It sends maps, whose integers have 64 bits, where the others send JSON.
+		if e.name != "python" { // They send a big integer as text.
 			want = strings.ReplaceAll(want, `18446744073709551616`, `"18446744073709551616"`)
 		}
 		_, text := c.query(key, "?operationType="+operation)
-		items, _ := fixture.At(fixture.Decode(t, text), "items").([]any)
+		items, _ := fixture.At(fixture.Decode(t, text), "data").([]any)
 		require.Len(t, items, runs, text)
 		for _, item := range items {
 			for name, value := range fixture.Decode(t, want).(map[string]any) {
@@ -121,6 +135,29 @@ func (e example) assertStored(t *testing.T, c *collector, key string, runs int) 
 	}
 	assert.Len(t, recordIDs, 3*runs)
 	assert.NotRegexp(t, `(old|new)-example`, c.disk())
+}
+
+// assertBurstStored answers slowly, so that the requests overlap: the SDKs limit how many may.
+func (e program) assertBurstStored(t *testing.T, c *collector, address *url.URL, app, root string) {
+	t.Helper()
+	forward := httputil.NewSingleHostReverseProxy(address)
+	forward.ModifyResponse = func(*http.Response) error {
+		time.Sleep(500 * time.Millisecond)
+		return nil
+	}
+	slow := httptest.NewServer(forward)
+	defer slow.Close()
+	e.command = e.burst
+	out, err := e.run(t, slow.URL, app, "OTEL_TRACES_SAMPLER=always_off", e.timeout(60))
+	require.NoError(t, err, out)
+	c.drain()
+	c.awaitTotal(root, 6+burstSize)
+	_, text := c.query(root, "?operationType=REPORT_VIEWED&limit=100")
+	items, _ := fixture.At(fixture.Decode(t, text), "data").([]any)
+	require.Len(t, items, burstSize, text)
+	for _, item := range items {
+		assert.Equal(t, unsampledTrace, fixture.At(item, "traceId"))
+	}
 }
 
 func TestExamplesInOtherLanguagesStoreEveryEventOrFail(t *testing.T) {
@@ -159,6 +196,9 @@ func TestExamplesInOtherLanguagesStoreEveryEventOrFail(t *testing.T) {
 				e.mustFail(t, address.String(), app, "OTEL_SDK_DISABLED=true")
 			}
 
+			t.Log("many events are sent at once, under a trace that is not sampled")
+			e.assertBurstStored(t, c, address, app, root)
+
 			t.Log("the key is wrong")
 			e.mustFail(t, address.String(), app+"x")
 
@@ -172,7 +212,7 @@ func TestExamplesInOtherLanguagesStoreEveryEventOrFail(t *testing.T) {
 
 			t.Log("the collector is down")
 			c.stop()
-			e.mustFail(t, address.String(), app, "OTEL_EXPORTER_OTLP_TIMEOUT="+e.second)
+			e.mustFail(t, address.String(), app, e.timeout(1))
 		})
 	}
 }

@@ -2,6 +2,7 @@ import io.opentelemetry.api.common.AttributeKey;
 import io.opentelemetry.api.common.Value;
 import io.opentelemetry.api.logs.LogRecordBuilder;
 import io.opentelemetry.api.logs.Logger;
+import io.opentelemetry.exporter.otlp.http.logs.OtlpHttpLogRecordExporter;
 import io.opentelemetry.sdk.autoconfigure.AutoConfiguredOpenTelemetrySdk;
 import io.opentelemetry.sdk.common.CompletableResultCode;
 import io.opentelemetry.sdk.logs.LogLimits;
@@ -14,7 +15,9 @@ import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.UUID;
+import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
 
 /** Sends audit events with the stock OpenTelemetry SDK. See docs/languages.md. */
@@ -35,11 +38,22 @@ public final class Audit {
     logger = AutoConfiguredOpenTelemetrySdk.builder()
         .disableShutdownHook()
         .addPropertiesCustomizer(config -> FIXED)
-        .addLogRecordExporterCustomizer((configured, config) -> exporter = configured)
+        .addLogRecordExporterCustomizer((configured, config) -> exporter = unbounded(configured))
         .addLogRecordProcessorCustomizer((batching, config) -> (context, log) -> confirm(log.toLogRecordData()))
         .addLoggerProviderCustomizer((provider, config) ->
             provider.setLogLimits(() -> LogLimits.builder().setMaxNumberOfAttributes(Integer.MAX_VALUE).build()))
         .build().getOpenTelemetrySdk().getLogsBridge().get("audit");
+    Objects.requireNonNull(exporter, "the SDK ignored the set-up for audit events; unset OTEL_CONFIG_FILE");
+  }
+
+  /** By default the sender has as few as five threads, and refuses a request when all are busy. */
+  private static LogRecordExporter unbounded(LogRecordExporter configured) {
+    configured.shutdown();
+    return ((OtlpHttpLogRecordExporter) configured).toBuilder().setExecutorService(Executors.newCachedThreadPool(task -> {
+      Thread thread = new Thread(task, "audit");
+      thread.setDaemon(true);
+      return thread;
+    })).build();
   }
 
   /**
@@ -93,6 +107,7 @@ public final class Audit {
   }
 
   /** Records a new user, a change to it, and a failed login. An exception ends it with status 1. */
+  @SuppressWarnings("PMD.AvoidUsingHardCodedIP") // The address is an event's data.
   public static void main(String[] args) {
     Map<String, Object> tenant = Map.of("audit.tenant.id", "tenant-1", "audit.group.id", List.of("team-1", "team-2"));
     Map<String, Object> edit = with(tenant, Map.of("audit.actor.id", "u-1", "audit.target.type", "user", "audit.target.id", "u-2"));

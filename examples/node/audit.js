@@ -8,7 +8,8 @@ import { OTLPLogExporter } from "@opentelemetry/exporter-logs-otlp-proto";
 import { defaultResource, detectResources, envDetector } from "@opentelemetry/resources";
 import { LoggerProvider } from "@opentelemetry/sdk-logs";
 
-const exporter = new OTLPLogExporter();
+// By default it refuses a 31st request in flight.
+const exporter = new OTLPLogExporter({ concurrencyLimit: Infinity });
 
 /**
  * The record that was just emitted. audit exports it itself: the stock processors tell no caller of a failure.

@@ -5,6 +5,7 @@ import sys
 import time
 import uuid
 from collections.abc import Mapping
+from http import HTTPStatus
 
 import requests
 from opentelemetry.exporter.otlp.proto.http.log_exporter import OTLPLogExporter
@@ -26,7 +27,7 @@ class AuditError(Exception):
 
 def _refuse_redirect(response: requests.Response, **_: object) -> None:
     """Keep the exporter from taking a 3xx, as to a login page, for an acknowledgement."""
-    if requests.codes.multiple_choices <= response.status_code < requests.codes.bad_request:
+    if HTTPStatus.MULTIPLE_CHOICES <= response.status_code < HTTPStatus.BAD_REQUEST:
         raise AuditError(f"the endpoint answered {response.status_code}")
 
 
