@@ -98,7 +98,8 @@ func (e program) mustFail(t *testing.T, endpoint, key string, variables ...strin
 	t.Helper()
 	out, err := e.run(t, endpoint, key, variables...)
 	require.EqualError(t, err, "exit status 1", out)
-	assert.Contains(t, out, "audit event user.created was not acknowledged")
+	assert.Contains(t, out, "the audit event was not acknowledged")
+	assert.NotRegexp(t, `user\.created|tenant-1|old-example`, out)
 	assert.NotContains(t, out, key)
 }
 

@@ -74,7 +74,7 @@ public final class Audit {
       result = exporter.export(List.of(log));
     }
     if (!result.join(1, TimeUnit.MINUTES).isSuccess()) {
-      throw new IllegalStateException("audit event " + log.getEventName() + " was not acknowledged", result.getFailureThrowable());
+      throw new IllegalStateException("the audit event was not acknowledged", result.getFailureThrowable());
     }
   }
 

@@ -65,7 +65,7 @@ export async function audit(action, attributes) {
   /** @type {import("@opentelemetry/core").ExportResult} */
   const { code, error } = await new Promise((resolve) => exporter.export(emitted.splice(0), resolve));
   if (code !== ExportResultCode.SUCCESS) {
-    throw new Error(`audit event ${action} was not acknowledged: ${error?.message || error}`, { cause: error });
+    throw new Error(`the audit event was not acknowledged: ${error?.message || error}`, { cause: error });
   }
 }
 

@@ -43,7 +43,7 @@ class _Confirming(LogRecordProcessor):
         record, resource = log_record.log_record, log_record.resource or Resource.get_empty()
         batch = [ReadableLogRecord(record, resource, log_record.instrumentation_scope)]
         if self._exporter.export(batch) is not LogRecordExportResult.SUCCESS:
-            raise AuditError(f"audit event {record.event_name} was not acknowledged")
+            raise AuditError("the audit event was not acknowledged")
 
     def force_flush(self, timeout_millis: int = 30000) -> bool:
         return True
@@ -79,7 +79,7 @@ def audit(action: str, attributes: Mapping[str, object]) -> None:
     To be able to send it again, pass your own audit.record.id and audit.timestamp.
     """
     if isinstance(_logger, NoOpLogger):
-        raise AuditError(f"audit event {action} was not acknowledged: OTEL_SDK_DISABLED is set")
+        raise AuditError("the audit event was not acknowledged: OTEL_SDK_DISABLED is set")
     event = {"audit.record.id": str(uuid.uuid4()), "audit.action": action, **attributes}
     _logger.emit(
         timestamp=time.time_ns(),
