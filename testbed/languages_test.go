@@ -117,7 +117,7 @@ func (e program) assertStored(t *testing.T, c *collector, key string, runs int) 
 			{"path":"password","before":"[REDACTED]","after":"[REDACTED]"},{"path":"role","before":"member","after":"admin"}]`,
 		"LOGIN_FAILURE": `"userId":"u-2","status":"FAILURE","failureReason":"wrong password","ipAddress":"203.0.113.7"`,
 	} {
-		want = `{"tenantId":"tenant-1","groupIds":["team-1","team-2"],"sentBy":"app","details":null,"flags":null,"service":"` + e.name + `",` + want + `}`
+		want = `{"tenantId":"tenant-1","groupIds":["2","team-1"],"sentBy":"app","details":null,"flags":null,"service":"` + e.name + `",` + want + `}`
 		if e.name != "python" { // They send a big integer as text.
 			want = strings.ReplaceAll(want, `18446744073709551616`, `"18446744073709551616"`)
 		}

@@ -109,7 +109,7 @@ public final class Audit {
   /** Records a new user, a change to it, and a failed login. An exception ends it with status 1. */
   @SuppressWarnings("PMD.AvoidUsingHardCodedIP") // The address is an event's data.
   public static void main(String[] args) {
-    Map<String, Object> tenant = Map.of("audit.tenant.id", "tenant-1", "audit.group.id", List.of("team-1", "team-2"));
+    Map<String, Object> tenant = Map.of("audit.tenant.id", "tenant-1", "audit.group.id", List.of("team-1", 2));
     Map<String, Object> edit = with(tenant, Map.of("audit.actor.id", "u-1", "audit.target.type", "user", "audit.target.id", "u-2"));
     Map<String, Object> before = new HashMap<>(Map.of("role", "member", "password", "old-example"));
     before.put("manager", null);

@@ -38,13 +38,14 @@ function keep(_key, value) {
 }
 
 /**
- * Returns only text, since the SDK leaves out an attribute that holds a Date, a BigInt, a class's instance or one object twice.
- * @param {unknown} value
- * @returns {string | string[]}
+ * Returns scalars or JSON, since the SDK leaves out an attribute that holds a Date, a BigInt, a class's instance or one object twice.
+ * @param {unknown} given
+ * @returns {import("@opentelemetry/sdk-logs").ReadableLogRecord["body"]}
  */
-function encode(value) {
-  if (Array.isArray(value) && value.every((each) => typeof each === "string")) return value;
-  if (typeof value === "string" || typeof value === "bigint") return String(value);
+function encode(given) {
+  const value = keep("", given);
+  if (typeof value === "string" || typeof value === "number" || typeof value === "boolean") return value;
+  if (Array.isArray(value) && value.every((each) => typeof each !== "object")) return value.map(encode);
   return value instanceof Date ? value.toISOString() : JSON.stringify(value, keep);
 }
 
@@ -74,7 +75,7 @@ export async function audit(action, attributes) {
  * @returns {Promise<void>}
  */
 async function main() {
-  const tenant = { "audit.tenant.id": "tenant-1", "audit.group.id": ["team-1", "team-2"] };
+  const tenant = { "audit.tenant.id": "tenant-1", "audit.group.id": ["team-1", 2] };
   const edit = { ...tenant, "audit.actor.id": "u-1", "audit.target.type": "user", "audit.target.id": "u-2" };
   const before = { role: "member", password: "old-example", manager: null, quota: { bytes: 2n ** 64n } };
   const after = { ...before, role: "admin", password: "new-example" };

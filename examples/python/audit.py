@@ -19,6 +19,7 @@ from opentelemetry.sdk.logs import (
 )
 from opentelemetry.sdk.logs.export import LogRecordExportResult
 from opentelemetry.sdk.resources import Resource
+from opentelemetry.util.types import AnyValue
 
 
 class AuditError(Exception):
@@ -64,12 +65,14 @@ _provider.add_log_record_processor(_Confirming())
 _logger = _provider.get_logger("audit")
 
 
-def _encode(value: object) -> str | list[str]:
-    """Return only text, since the exporter leaves out an attribute that it cannot encode."""
+def _encode(value: object) -> AnyValue:
+    """Return scalars or JSON, since the exporter leaves out an attribute that it cannot encode."""
     if isinstance(value, str):
         return value.encode(errors="backslashreplace").decode()
-    if isinstance(value, list) and all(isinstance(each, str) for each in value):
-        return [str(_encode(each)) for each in value]
+    if isinstance(value, float) or (isinstance(value, int) and -(2**63) <= value < 2**63):
+        return value
+    if isinstance(value, list | tuple) and all(isinstance(each, str | int | float) for each in value):
+        return [_encode(each) for each in value]
     return json.dumps(value, allow_nan=False)
 
 
@@ -90,7 +93,7 @@ def audit(action: str, attributes: Mapping[str, object]) -> None:
 
 def main() -> None:
     """Record a new user, a change to it, and a failed login."""
-    tenant = {"audit.tenant.id": "tenant-1", "audit.group.id": ["team-1", "team-2"]}
+    tenant = {"audit.tenant.id": "tenant-1", "audit.group.id": ["team-1", 2]}
     edit = {**tenant, "audit.actor.id": "u-1", "audit.target.type": "user", "audit.target.id": "u-2"}
     before = {"role": "member", "password": "old-example", "manager": None, "quota": {"bytes": 2**64}}
     after = {**before, "role": "admin", "password": "new-example"}
