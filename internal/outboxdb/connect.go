@@ -76,7 +76,7 @@ func openPostgres(address string) (*sql.DB, error) {
 
 func openSQLite(path string) (*sql.DB, error) {
 	if path = strings.TrimPrefix(path, "//"); path == "" {
-		return nil, errors.New("names no file after sqlite:")
+		return nil, errors.New("names no file, as sqlite:app.db does")
 	}
 	path, err := filepath.Abs(path)
 	if err != nil {

@@ -86,7 +86,7 @@ func (w *writer) byMethod(v reflect.Value) (done bool, err error) {
 		receiver = v.Addr()
 	}
 	// The text of an error is its author's choice, and what it points to may be a live connection.
-	if failure, isError := receiver.Interface().(error); isError && !hasHiddenField(v.Type()) {
+	if failure, isError := reflect.TypeAssert[error](receiver); isError && !hasHiddenField(v.Type()) {
 		w.text(failure.Error())
 		return true, nil
 	}

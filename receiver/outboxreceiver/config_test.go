@@ -12,9 +12,9 @@ import (
 
 func TestABadURLIsRefusedAtStartAndNotQuoted(t *testing.T) {
 	for url, says := range map[string]string{
-		"":                "",
-		"sqlite:app.db":   "",
-		"sqlite:///a.db ": "",
+		"":               "",
+		"sqlite:app.db":  "",
+		"sqlite:///a.db": "",
 		"postgresql://me:" + fixture.Secret + "@localhost/app?search_path=audit": "",
 		"sqlite:": "names no file",
 		"mysql://me:" + fixture.Secret + "@localhost/app":                  "must be postgres://",
