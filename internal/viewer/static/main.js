@@ -10,6 +10,7 @@ import { markOpenEvent } from "./listing.js";
 import { notice } from "./notices.js";
 import { retentionView } from "./retention.js";
 import { current, follow, linkTo, queryOf } from "./route.js";
+import { recall } from "./settings.js";
 import { signIn } from "./signin.js";
 import { timelineView } from "./timeline.js";
 
@@ -29,6 +30,8 @@ function unknownView() {
 
 /** The page of one caller. */
 class Shell {
+  /** The key that this caller has signed in with. */
+  key = recall("key");
   #caller;
   #header;
   #main = h("main", { tabindex: -1 });
@@ -109,6 +112,7 @@ let shell = null;
 async function start() {
   shell?.close();
   shell = null;
+  fill(document.body);
   shell = new Shell(await signIn());
   shell.show(true);
 }
@@ -117,4 +121,6 @@ applyTheme();
 follow((again) => shell?.show(again));
 document.addEventListener("keydown", (event) => shell && onKey(event));
 window.addEventListener("signed-out", () => shell && void start());
+// The user may have signed out in another tab, or while the browser kept this page for Back.
+for (const change of ["storage", "pageshow"]) window.addEventListener(change, () => shell && shell.key !== recall("key") && void start());
 void start();

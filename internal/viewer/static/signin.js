@@ -48,10 +48,12 @@ function askForKey(complaint) {
  */
 export async function signIn() {
   for (;;) {
+    const tried = recall("key");
     try {
       return await get("caller");
     } catch (error) {
-      const hadKey = Boolean(recall("key"));
+      if (recall("key") !== tried) continue; // Another tab has signed in meanwhile.
+      const hadKey = Boolean(tried);
       if (error instanceof Problem && (error.status === 401 || (error.status === 403 && hadKey))) {
         remember("key", null);
         const wrongRole = `${capital(error.message)}. Use a key with the role member, manager, admin or super_admin.`;
