@@ -9,8 +9,10 @@ import { brief, capital, legible } from "./text.js";
  * @param {Problem} problem
  * @returns {[title: string, advice: string]}
  */
-function explain({ status, message }) {
-  const said = message && `${capital(legible(message, 600))}.`;
+function explain({ status, message, body }) {
+  const text = legible(message, 600);
+  // With a capital, a parameter would have another name.
+  const said = text && `${body.parameter && message.startsWith(body.parameter) ? text : capital(text)}.`;
   if (status === UNREACHABLE) return ["The collector gave no whole answer", "Check that auditcol is running and that you can reach it."];
   if (status === REDIRECTED) return ["Your session has ended", "Reload the page to sign in again."];
   if (status === 414 || status === 431) return ["This address is too long", "Remove a filter, or search for a few of its words."];

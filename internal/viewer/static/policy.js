@@ -7,19 +7,20 @@ import { button, fill, h, table } from "./dom.js";
 /**
  * Edits rows in place, and tells of each edit with an "input" event.
  * @param {string} noun
+ * @param {(row: PolicyRow, at: number) => string} pathOf What the API calls a row, when it names a mistake.
  * @param {PolicyRow[]} rows
  * @param {Column[]} columns
  * @param {{ordered?: boolean, isFixed?: (row: PolicyRow) => boolean}} options A row that is fixed cannot be removed.
- * @returns {HTMLElement}
+ * @returns {{element: HTMLElement, inputAt: (path: string) => Element | null}}
  */
-function editor(noun, rows, columns, { ordered = false, isFixed = () => false } = {}) {
+function editor(noun, pathOf, rows, columns, { ordered = false, isFixed = () => false } = {}) {
   const element = h("div", { "data-editor": noun });
 
   /** @type {(change: () => unknown, focus: string) => () => void} */
   const edit = (change, focus) => () => {
     change();
     draw();
-    const heir = element.querySelector(`[data-key="${focus}"]`);
+    const heir = element.querySelector(`[data-key="${noun} ${focus}"]`);
     if (heir instanceof HTMLElement) heir.focus();
     element.dispatchEvent(new Event("input", { bubbles: true }));
   };
@@ -37,7 +38,7 @@ function editor(noun, rows, columns, { ordered = false, isFixed = () => false } 
         readonly: isFixed?.(row),
         autocomplete: "off",
         "aria-label": `${heading} of ${noun} ${at + 1}`,
-        "data-key": `${at} ${column}`,
+        "data-key": `${noun} ${at} ${column}`,
         oninput: () => (row[member] = input.value.trim() || undefined),
       });
       return h("td", { "data-heading": heading }, input);
@@ -58,19 +59,27 @@ function editor(noun, rows, columns, { ordered = false, isFixed = () => false } 
       button(
         `Add a ${noun}`,
         edit(() => rows.push({}), `${rows.length} 0`),
-        { "data-key": "add" },
+        { "data-key": `${noun} add` },
       ),
     );
   }
   draw();
-  return element;
+
+  /** @type {(path: string) => Element | null} */
+  const inputAt = (path) => {
+    const at = rows.findIndex((row, at) => `${path}.`.startsWith(`${pathOf(row, at)}.`));
+    const column = columns.findIndex(({ member }) => path.endsWith(`.${member}`));
+    return element.querySelector(`[data-key="${noun} ${at} ${Math.max(column, 0)}"]`);
+  };
+  return { element, inputAt };
 }
 
 const BUILT_IN = ["development", "production", "compliance", "forever"];
 
 /**
  * @param {Retention} policy
- * @returns {{sections: HTMLElement[], edited: () => object}} `edited` gives the body of a PUT.
+ * @returns {{sections: HTMLElement[], edited: () => object, pointAt: (path: string) => void}} `edited` gives the body
+ * of a PUT, and `pointAt` gives the focus to the input that a refusal names.
  */
 export function policyEditor(policy) {
   /** @type {PolicyRow[]} */
@@ -98,22 +107,33 @@ export function policyEditor(policy) {
     { member: "to", heading: "To (UTC)", hint: "YYYY-MM-DD" },
     { member: "reason", heading: "Reason" },
   ];
+  const editors = {
+    classes: editor("class", (row) => `classes.${row.name}`, classes, classColumns, {
+      isFixed: (row) => isStored(row) && BUILT_IN.includes(row.name ?? ""),
+    }),
+    rules: editor("rule", (_row, at) => `rules[${at}]`, rules, ruleColumns, { ordered: true }),
+    holds: editor("hold", (_row, at) => `holds[${at}]`, holds, holdColumns),
+  };
   return {
+    pointAt(path) {
+      const input = Object.values(editors)
+        .map(({ inputAt }) => inputAt(path))
+        .find(Boolean);
+      if (!(input instanceof HTMLElement)) return;
+      input.focus({ preventScroll: true });
+      input.scrollIntoView({ block: "center" }); // At the bottom, the footer would cover it.
+    },
     sections: [
       section("Classes", `A change reaches the events that are stored. Events that no rule matches get the class ${policy.defaultClass}.`, [
-        editor("class", classes, classColumns, { isFixed: (row) => isStored(row) && BUILT_IN.includes(row.name ?? "") }),
+        editors.classes.element,
         h(
           "datalist",
           { id: "classes" },
           classes.map((row) => h("option", { value: row.name })),
         ),
       ]),
-      section(
-        "Rules",
-        "The first that matches gives a new event its class. Stored events keep theirs.",
-        editor("rule", rules, ruleColumns, { ordered: true }),
-      ),
-      section("Legal holds", "A hold keeps every partition that has an event of its tenant and time.", editor("hold", holds, holdColumns)),
+      section("Rules", "The first that matches gives a new event its class. Stored events keep theirs.", editors.rules.element),
+      section("Legal holds", "A hold keeps every partition that has an event of its tenant and time.", editors.holds.element),
     ],
     edited() {
       const named = Object.fromEntries(classes.map(({ name, ...settings }) => [name, settings]));

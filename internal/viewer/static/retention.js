@@ -1,6 +1,6 @@
 // The retention policy: what is due next, and changing it, with a confirmation for what deletes sooner.
 
-import { get, Problem, put } from "./api.js";
+import { get, Problem, put, UNREACHABLE } from "./api.js";
 import { button, fill, h, openDialog, table } from "./dom.js";
 import { notice, problemNotice } from "./notices.js";
 import { policyEditor } from "./policy.js";
@@ -44,9 +44,10 @@ function dueNext(partitions) {
 
 /**
  * @param {Impact} impact
+ * @param {AbortSignal} signal Its end is a no: the question must not stay over another view.
  * @returns {Promise<boolean>} Whether the user agrees.
  */
-function confirmImpact({ shortenedClasses, liftedHolds, deletedNow, deletedSooner }) {
+function confirmImpact({ shortenedClasses, liftedHolds, deletedNow, deletedSooner }, signal) {
   const events = deletedNow.reduce((sum, partition) => sum + (partition.events ?? 0), 0);
   const lost = `${deletedNow.some((partition) => partition.events === null) ? "at least " : ""}${count(events, "event")}`;
   const dialog = openDialog(
@@ -63,46 +64,66 @@ function confirmImpact({ shortenedClasses, liftedHolds, deletedNow, deletedSoone
       button(deletedNow.length > 0 ? `Delete ${lost} and save` : "Confirm and save", () => dialog.close("yes"), { class: "danger" }),
     ),
   );
+  signal.addEventListener("abort", () => dialog.close());
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue === "yes")));
 }
 
 /**
  * Asks again each time that what would be deleted has changed meanwhile.
  * @param {object} edited
+ * @param {AbortSignal} signal
  * @param {string} [confirm]
- * @returns {Promise<Retention | null>} Null if the user has thought better of it.
+ * @returns {Promise<Retention | null>} Null if the user has thought better of it, or has left.
  */
-async function save(edited, confirm) {
+async function save(edited, signal, confirm) {
   try {
     return await put("retention", { confirm }, edited);
   } catch (error) {
     const impact = error instanceof Problem && error.body.impact;
     if (!impact) throw error;
-    return (await confirmImpact(impact)) ? save(edited, impact.confirm) : null;
+    return !signal.aborted && (await confirmImpact(impact, signal)) ? save(edited, signal, impact.confirm) : null;
   }
+}
+
+/**
+ * @param {Retention} policy
+ * @returns {Child}
+ */
+function overviewOf({ version, changedAt, changedBy, partitions }) {
+  const changed = changedAt && ["Version ", version, ", by ", brief(changedBy ?? ""), " at ", timeElement(changedAt)];
+  return [
+    h("header", {}, h("h1", {}, "Retention"), h("p", { class: "nobody" }, changed ?? "The built-in policy, which nobody has changed.")),
+    h("section", {}, h("h2", {}, "Due next"), dueNext(partitions)),
+  ];
 }
 
 /** @returns {View} */
 export function retentionView() {
+  const overview = h("div");
   const element = h("div", { class: "page retention" });
+  let signal = AbortSignal.abort();
+  /** @type {Retention | null} The policy that has unsaved edits, which outlast a change of the time zone. */
+  let underEdit = null;
 
   /**
    * @param {Retention} policy
-   * @param {AbortSignal} signal
    * @param {string} said
    * @returns {void}
    */
-  function draw(policy, signal, said = "") {
-    const { sections, edited } = policyEditor(policy);
+  function draw(policy, said = "") {
+    underEdit = null;
+    let mayBeSaved = false;
+    const { sections, edited, pointAt } = policyEditor(policy);
     const status = h("span", { role: "status" }, said);
     const trouble = h("div");
     const actions = h(
       "span",
       { hidden: true },
-      button("Discard", () => load(signal)),
+      button("Discard", () => load()),
       h("button", { class: "primary" }, "Save"),
     );
     const oninput = () => {
+      underEdit = policy;
       actions.hidden = false;
       status.textContent = "Your changes are not saved yet.";
     };
@@ -111,65 +132,78 @@ export function retentionView() {
       if (form.ariaBusy === "true") return;
       form.ariaBusy = "true";
       try {
-        const saved = await save(edited());
+        const saved = await save(edited(), signal);
         fill(trouble);
-        if (saved) draw(saved, signal, `Version ${saved.version} is in force.`);
+        if (saved) draw(saved, `Version ${saved.version} is in force.`);
       } catch (error) {
+        if (error instanceof Problem && (error.status === UNREACHABLE || error.status >= 500)) {
+          mayBeSaved = true;
+          status.textContent = "Your changes may have been saved. Save again to find out.";
+        }
         fill(
           trouble,
-          refusal(error, () => load(signal)),
+          refusal(error, mayBeSaved, () => load(mayBeSaved)),
         );
+        if (error instanceof Problem && error.body.parameter) pointAt(error.body.parameter);
       }
       form.ariaBusy = "false";
     };
     const form = h("form", { oninput, onsubmit }, sections, h("footer", {}, trouble, status, actions));
-    const changed = policy.changedAt && [
-      "Version ",
-      policy.version,
-      ", by ",
-      brief(policy.changedBy ?? ""),
-      " at ",
-      timeElement(policy.changedAt),
-    ];
-    fill(
-      element,
-      h("header", {}, h("h1", {}, "Retention"), h("p", { class: "nobody" }, changed ?? "The built-in policy, which nobody has changed.")),
-      h("section", {}, h("h2", {}, "Due next"), dueNext(policy.partitions)),
-      form,
-    );
+    fill(overview, overviewOf(policy));
+    fill(element, overview, form);
   }
 
   /**
-   * @param {AbortSignal} signal
+   * @param {boolean} mustConfirm A saved version may not be in force yet. A PUT of it changes nothing, and succeeds once it is.
    * @returns {Promise<void>}
    */
-  async function load(signal) {
+  async function load(mustConfirm = false) {
+    const asked = signal;
+    underEdit = null;
     element.ariaBusy = "true";
     try {
-      draw(await get("retention", {}, signal), signal);
+      /** @type {Retention} */
+      const latest = await get("retention", {}, asked);
+      const { version, classes, rules, holds } = latest;
+      if (!mustConfirm) draw(latest);
+      else
+        draw(
+          await put("retention", {}, { version, classes, rules, holds }),
+          `Version ${version} is in force. Check that it has your change.`,
+        );
     } catch (error) {
-      if (signal.aborted) return;
+      if (asked.aborted) return;
       fill(
         element,
-        problemNotice(error, () => load(signal)),
+        problemNotice(error, () => load(mustConfirm)),
       );
     }
     element.ariaBusy = "false";
   }
 
-  return { element, show: (_params, signal) => load(signal) };
+  return {
+    element,
+    show(_params, untilLeft) {
+      signal = untilLeft;
+      if (underEdit) fill(overview, overviewOf(underEdit));
+      else void load();
+    },
+  };
 }
 
 /**
  * @param {unknown} error
+ * @param {boolean} mayBeSaved Whether an earlier try had no clear answer.
  * @param {() => unknown} reload
  * @returns {HTMLElement}
  */
-function refusal(error, reload) {
+function refusal(error, mayBeSaved, reload) {
   const problem = error instanceof RangeError ? new Problem(400, { detail: error.message }) : error;
   if (problem instanceof Problem && problem.status === 409) {
-    const advice = h("p", {}, "Yours was not saved. Load the latest policy, and make your change to that.");
-    return notice("Someone else has changed the policy", advice, button("Load the latest", reload));
+    const [title, advice] = mayBeSaved
+      ? ["There is a newer version, which may be your own", "Load it, and check that it has your change."]
+      : ["Someone else has changed the policy", "Yours was not saved. Load the latest policy, and make your change to that."];
+    return notice(title, h("p", {}, advice), button("Load the latest", reload));
   }
   const element = problemNotice(problem);
   if (problem instanceof Problem && problem.status === 400) fill(element.querySelector("h2") ?? element, "Nothing was saved");
