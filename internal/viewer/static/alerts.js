@@ -82,6 +82,7 @@ export function alertsView(caller) {
     async show(params, signal) {
       range.show(params);
       content.ariaBusy = "true";
+      let shown = "";
       const load = async () => {
         try {
           /** @type {Alerts} */
@@ -90,6 +91,8 @@ export function alertsView(caller) {
             queryFor({ range: params.fromDate || params.toDate ? null : USUAL_RANGE, ...params }),
             signal,
           );
+          // Drawing the same again would drop the address that the user is about to copy.
+          if (shown === (shown = JSON.stringify(alerts))) return;
           fill(
             rule,
             `A burst is ${alerts.failures} or more within ${duration(alerts.windowSeconds * 1000)}, for one user or from one address.`,
@@ -104,6 +107,7 @@ export function alertsView(caller) {
           );
         } catch (error) {
           if (signal.aborted) return;
+          shown = "";
           fill(content, problemNotice(error, load));
         }
         content.ariaBusy = "false";

@@ -50,6 +50,7 @@ export function eventsView(caller) {
   const histogram = new Histogram();
   const facets = new Facets(caller);
   const trouble = h("div");
+  let lacksCounts = false;
   const listing = new Listing(
     "lines",
     "audit-logs",
@@ -65,12 +66,14 @@ export function eventsView(caller) {
    */
   async function showCounts(params, signal, listed) {
     let stats = null;
+    lacksCounts = false;
     try {
       stats = await get("audit-logs/stats", { ...queryFor(params), interval: "auto" }, signal);
       fill(trouble);
     } catch (error) {
       const isNews = await listed;
       if (signal.aborted) return;
+      lacksCounts = true;
       fill(trouble, isNews ? problemNotice(error, () => showCounts(params, signal, listed)) : null);
     }
     histogram.element.ariaBusy = "false";
@@ -96,14 +99,14 @@ export function eventsView(caller) {
       toolbar.showTotal(page?.total);
       // An empty store is watched too, so that the first event shows by itself.
       let awaitsFirst = page?.total === 0 && !isFiltered(params);
-      if (!page || !(params.live || awaitsFirst)) return;
+      if (!params.live && !awaitsFirst) return;
       await repeat(LIVE_PAUSE, signal, async () => {
-        const changed = (params.live || awaitsFirst) && (await listing.refresh(queryFor(params), signal));
-        if (!changed) return;
-        awaitsFirst = false;
-        toolbar.showTotal(changed.total);
+        const now = (params.live || awaitsFirst) && (await listing.refresh(() => queryFor(params), signal));
+        if (!now || !(now.hasChanged || lacksCounts)) return;
+        awaitsFirst &&= now.total === 0;
+        toolbar.showTotal(now.total);
         await counting;
-        counting = showCounts(params, signal, listed);
+        if (!signal.aborted) counting = showCounts(params, signal, Promise.resolve(now));
       });
     },
   };

@@ -88,6 +88,7 @@ export class Histogram {
     this.element.hidden = !stats?.from;
     if (!stats?.from || !stats.to) return;
     const [from, to] = [Date.parse(stats.from), Date.parse(stats.to) + 1];
+    const [startBefore, stepBefore] = [this.#start, this.#step];
     this.#step = stats.stepSeconds * 1000;
     this.#start = Math.floor(from / this.#step) * this.#step;
     this.#counts = Array.from({ length: Math.max(1, Math.ceil((to - this.#start) / this.#step)) }, () => ({ count: 0, failed: 0 }));
@@ -98,7 +99,9 @@ export class Histogram {
     this.#zoomOut.hidden = !isBounded;
     this.#zoomOut.setAttribute("href", linkToTime(2 * from - to, Math.max(to, Math.min(2 * to - from, Date.now()))));
     this.#draw();
-    this.#release();
+    // Live mode must not take away the bars that the user is choosing.
+    if (this.#chosen && this.#start === startBefore && this.#step === stepBefore) this.#choose(this.#chosen[1], true);
+    else this.#release();
   }
 
   /** @returns {void} */
@@ -180,7 +183,7 @@ export class Histogram {
    */
   #choose(at, extend) {
     const end = Math.min(Math.max(at, 0), this.#counts.length - 1);
-    this.#chosen = [extend && this.#chosen ? this.#chosen[0] : end, end];
+    this.#chosen = [extend && this.#chosen ? Math.min(this.#chosen[0], this.#counts.length - 1) : end, end];
     const [first, afterLast] = this.#bounds();
     this.#choice.setAttribute("x", `${(100 * first) / this.#counts.length}%`);
     this.#choice.setAttribute("width", `${(100 * (afterLast - first)) / this.#counts.length}%`);

@@ -25,6 +25,8 @@ export function markOpenEvent(within) {
 export class Listing {
   #list = h("ol");
   #foot = h("div", { class: "foot" });
+  #moreButton = button("Show more", () => this.#more(), { "data-key": "more" });
+  #progress = h("span");
   #path;
   #render;
   #empty;
@@ -70,12 +72,13 @@ export class Listing {
 
   /**
    * Takes in what has arrived. Further pages stay, as long as no event can be missing above them.
-   * @param {Params} query
+   * @param {() => Params} makeQuery
    * @param {AbortSignal} signal
-   * @returns {Promise<Page | null>} Null if nothing is new.
+   * @returns {Promise<{total: number, hasChanged: boolean} | null>} Null if it has failed.
    */
-  async refresh(query, signal) {
+  async refresh(makeQuery, signal) {
     try {
+      const query = makeQuery();
       /** @type {Page} */
       const page = await get(this.#path, query, signal);
       const before = this.#shown;
@@ -89,7 +92,7 @@ export class Listing {
         this.#draw({ query, signal, page: { ...page, data } });
       }
       for (const event of arrived) this.#items.get(event)?.classList.add("arrived");
-      return arrived.length > 0 || page.total !== before?.page.total ? page : null;
+      return { total: page.total, hasChanged: arrived.length > 0 || page.total !== before?.page.total };
     } catch (error) {
       if (!signal.aborted) this.#fail(error);
       return null;
@@ -121,9 +124,12 @@ export class Listing {
    */
   #fail(error, retry) {
     this.element.ariaBusy = "false";
-    this.element.querySelector(".problem")?.remove();
-    if (retry) fill(this.#foot, problemNotice(error, retry));
-    else this.element.prepend(problemNotice(error));
+    const [before, notice] = [this.element.querySelector(".problem"), problemNotice(error, retry)];
+    // A screen reader would read the same notice out at each try of live mode.
+    if (!retry && before?.querySelector("p")?.textContent === notice.querySelector("p")?.textContent) return;
+    before?.remove();
+    if (retry) fill(this.#foot, notice);
+    else this.element.prepend(notice);
   }
 
   /**
@@ -155,12 +161,11 @@ export class Listing {
       else this.#list.insertBefore(item, next);
     }
 
-    const more = nextCursor && [
-      button("Show more", () => this.#more(), { "data-key": "more" }),
-      ` ${number(data.length)} of ${number(total)}`,
-    ];
+    this.#progress.textContent = ` ${number(data.length)} of ${number(total)}`;
     this.element.querySelector(".problem")?.remove();
-    if (data.length > 0) fill(this.#foot, more);
+    if (nextCursor) {
+      if (!this.#foot.contains(this.#moreButton)) fill(this.#foot, this.#moreButton, this.#progress);
+    } else if (data.length > 0) fill(this.#foot);
     else if (this.element.ariaBusy === "true" || !this.#foot.querySelector(".notice")) fill(this.#foot, this.#empty());
     this.element.ariaBusy = "false";
     markOpenEvent(this.#list);
