@@ -76,7 +76,6 @@ export function eventsView(caller) {
       lacksCounts = true;
       fill(trouble, isNews ? problemNotice(error, () => showCounts(params, signal, listed)) : null);
     }
-    histogram.element.ariaBusy = "false";
     histogram.show(stats, Boolean(params.range || params.fromDate || params.toDate));
     facets.show(stats);
   }
@@ -91,7 +90,8 @@ export function eventsView(caller) {
     ),
     async show(params, signal) {
       toolbar.show(params);
-      facets.element.ariaBusy = histogram.element.ariaBusy = "true";
+      facets.dim();
+      histogram.dim();
       const listed = listing.load(() => queryFor(params), signal);
       let counting = showCounts(params, signal, listed);
       const page = await listed;

@@ -25,6 +25,8 @@ export class Facets {
   /** @type {Set<string>} */
   #unfolded = new Set();
   #facets;
+  /** @type {Stats | null} */
+  #stats = null;
 
   /** @param {Caller} caller Fields that have one value for it are left out. */
   constructor(caller) {
@@ -33,11 +35,27 @@ export class Facets {
   }
 
   /**
+   * Keeps the old counts until new ones come, with links that add to the new URL.
+   * @returns {void}
+   */
+  dim() {
+    this.#draw();
+    this.element.ariaBusy = "true";
+  }
+
+  /**
    * @param {Stats | null} stats
    * @returns {void}
    */
   show(stats) {
+    this.#stats = stats;
     this.element.ariaBusy = "false";
+    this.#draw();
+  }
+
+  /** @returns {void} */
+  #draw() {
+    const stats = this.#stats;
     fill(this.element, stats && this.#facets.map((facet) => this.#section(stats, facet)));
   }
 
@@ -63,7 +81,7 @@ export class Facets {
     });
     const toggle = () => {
       if (!this.#unfolded.delete(filter)) this.#unfolded.add(filter);
-      this.show(stats);
+      this.#draw();
     };
     const label = isUnfolded ? "Fewer" : counts.length < MOST ? `${counts.length - SHOWN} more` : `The top ${MOST}`;
     const more = counts.length > SHOWN && button(label, toggle, { class: "link", "data-key": filter, "aria-expanded": String(isUnfolded) });

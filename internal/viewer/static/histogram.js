@@ -73,9 +73,20 @@ export class Histogram {
   /** @type {[anchor: number, end: number] | null} The chosen bars. */
   #chosen = null;
   #dragging = false;
+  /** @type {[from: number, to: number]} What "Zoom out" shows. */
+  #wider = [0, 0];
 
   constructor() {
     new ResizeObserver(() => this.#draw()).observe(this.element);
+  }
+
+  /**
+   * Keeps the old bars until new ones come, with a link that keeps the filters of the new URL.
+   * @returns {void}
+   */
+  dim() {
+    this.element.ariaBusy = "true";
+    this.#zoomOut.setAttribute("href", linkToTime(...this.#wider));
   }
 
   /**
@@ -84,6 +95,7 @@ export class Histogram {
    * @returns {void}
    */
   show(stats, isBounded) {
+    this.element.ariaBusy = "false";
     if (this.#dragging) return;
     this.element.hidden = !stats?.from;
     if (!stats?.from || !stats.to) return;
@@ -97,7 +109,8 @@ export class Histogram {
       if (this.#counts[at]) this.#counts[at] = period;
     }
     this.#zoomOut.hidden = !isBounded;
-    this.#zoomOut.setAttribute("href", linkToTime(2 * from - to, Math.max(to, Math.min(2 * to - from, Date.now()))));
+    this.#wider = [2 * from - to, Math.max(to, Math.min(2 * to - from, Date.now()))];
+    this.#zoomOut.setAttribute("href", linkToTime(...this.#wider));
     this.#draw();
     // Live mode must not take away the bars that the user is choosing.
     if (this.#chosen && this.#start === startBefore && this.#step === stepBefore) this.#choose(this.#chosen[1], true);

@@ -74,7 +74,8 @@ class Shell {
       this.#main.scrollTop = 0;
       view.show(params, this.#renew("view"));
     }
-    if (again || event !== before?.event) {
+    // The pane's link that closes it leads to the view, so it goes with the view too.
+    if (again || event !== before?.event || query !== before?.query) {
       void this.#detail.show(event, this.#renew("event"));
       this.#moveFocus(before?.event, event);
       markOpenEvent(this.#main);

@@ -63,6 +63,7 @@ export class Toolbar {
    */
   show(params) {
     this.#search.value = params.q ?? "";
+    this.#total.ariaBusy = "true";
     this.#range.show(params);
     this.#live.ariaPressed = String(Boolean(params.live));
     const chips = [...PREFIXES, ["q", "words"]].flatMap(([name = "", prefix]) => {
@@ -81,6 +82,7 @@ export class Toolbar {
    * @returns {void}
    */
   showTotal(total) {
+    this.#total.ariaBusy = "false";
     this.#total.textContent = total === undefined ? "Events" : count(total, "event");
   }
 
