@@ -8,6 +8,7 @@ import { queryFor } from "./filters.js";
 import { Histogram } from "./histogram.js";
 import { Listing } from "./listing.js";
 import { emptyNotice, noMatchNotice, problemNotice } from "./notices.js";
+import { returnToPlace } from "./place.js";
 import { current, linkWith } from "./route.js";
 import { markOf, sentenceOf } from "./sentence.js";
 import { brief } from "./text.js";
@@ -97,6 +98,7 @@ export function eventsView(caller) {
       const page = await listed;
       if (signal.aborted) return;
       toolbar.showTotal(page?.total);
+      returnToPlace();
       // An empty store is watched too, so that the first event shows by itself.
       let awaitsFirst = page?.total === 0 && !isFiltered(params);
       if (!params.live && !awaitsFirst) return;

@@ -53,10 +53,10 @@ export function showHelp() {
  * @returns {void}
  */
 function move(by) {
-  const links = [...document.querySelectorAll("a[data-event]")];
+  const links = [...document.querySelectorAll("a[data-event], [data-key=more]")];
   const focused = links.findIndex((link) => link === document.activeElement);
   const from = focused >= 0 ? focused : links.findIndex((link) => link.ariaCurrent === "true");
-  const next = from < 0 ? links[0] : (links[from + by] ?? (by > 0 && document.querySelector("[data-key=more]")));
+  const next = from < 0 ? links[0] : links[from + by];
   if (!(next instanceof HTMLElement)) return;
   next.focus();
   if (current().event && next.dataset.event) go(linkWith({ event: next.dataset.event }), { replace: true });

@@ -3,6 +3,7 @@
 import { get } from "./api.js";
 import { button, fill, h } from "./dom.js";
 import { problemNotice } from "./notices.js";
+import { sizeOfPlace } from "./place.js";
 import { current, go } from "./route.js";
 import { number } from "./text.js";
 import { calendar, wallClock } from "./time.js";
@@ -59,7 +60,7 @@ export class Listing {
     this.element.ariaBusy = "true";
     try {
       const query = makeQuery();
-      const page = await get(this.#path, query, signal);
+      const page = await get(this.#path, { ...query, ...sizeOfPlace() }, signal);
       this.#draw({ query, signal, page });
       return page;
     } catch (error) {

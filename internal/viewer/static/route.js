@@ -1,5 +1,7 @@
 // The URL is the state of every view, so that it can be shared and Back works.
 
+import { presentPlace } from "./place.js";
+
 /** @returns {Params} */
 export function current() {
   return Object.fromEntries(new URLSearchParams(location.search));
@@ -39,7 +41,11 @@ export function linkWith(changes) {
  */
 export function go(link, { replace = false } = {}) {
   const isSame = new URL(link, location.href).href === location.href;
-  history[replace || isSame ? "replaceState" : "pushState"](null, "", link);
+  if (replace || isSame) history.replaceState(null, "", link);
+  else {
+    history.replaceState(presentPlace(), "");
+    history.pushState(null, "", link);
+  }
   window.dispatchEvent(new CustomEvent("route", { detail: { again: isSame } }));
 }
 

@@ -5,6 +5,7 @@ import { fill, h } from "./dom.js";
 import { queryFor } from "./filters.js";
 import { Listing } from "./listing.js";
 import { notice, scopeOf } from "./notices.js";
+import { returnToPlace } from "./place.js";
 import { linkTo, linkWith } from "./route.js";
 import { markOf, sentenceOf } from "./sentence.js";
 import { brief, capital, count, words } from "./text.js";
@@ -95,6 +96,7 @@ export function timelineView(caller, kind) {
             isHistory ? "Newest first" : "Whole history",
           ),
       );
+      returnToPlace();
     },
   };
 }
