@@ -1,6 +1,7 @@
 // Bursts of failed logins.
 
 import { get, repeat } from "./api.js";
+import { chipsOf, TIMES } from "./chips.js";
 import { fill, h } from "./dom.js";
 import { queryFor } from "./filters.js";
 import { notice, problemNotice, scopeOf } from "./notices.js";
@@ -8,7 +9,7 @@ import { RangePicker } from "./range.js";
 import { linkTo, linkWith } from "./route.js";
 import { actorOf } from "./sentence.js";
 import { brief, count } from "./text.js";
-import { duration, stamp, timeElement } from "./time.js";
+import { duration, exactDuration, stamp, timeElement } from "./time.js";
 
 const USUAL_RANGE = "7d";
 const PAUSE = 15_000;
@@ -76,11 +77,13 @@ function cardOf(alert) {
 export function alertsView(caller) {
   const range = new RangePicker(USUAL_RANGE);
   const rule = h("p", { class: "nobody" });
+  const chips = h("div", { class: "chips" });
   const content = h("div");
   return {
-    element: h("div", { class: "page" }, h("header", {}, h("h1", {}, "Failed logins"), rule, range.element, range.between), content),
+    element: h("div", { class: "page" }, h("header", {}, h("h1", {}, "Failed logins"), rule, range.element, range.between, chips), content),
     async show(params, signal) {
       range.show(params);
+      fill(chips, chipsOf(params, TIMES));
       content.ariaBusy = "true";
       let shown = "";
       const load = async () => {
@@ -95,7 +98,7 @@ export function alertsView(caller) {
           if (shown === (shown = JSON.stringify(alerts))) return;
           fill(
             rule,
-            `A burst is ${alerts.failures} or more within ${duration(alerts.windowSeconds * 1000)}, for one user or from one address.`,
+            `A burst is ${alerts.failures} or more within ${exactDuration(alerts.windowSeconds * 1000)}, for one user or from one address.`,
           );
           fill(
             content,

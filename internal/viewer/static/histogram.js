@@ -3,7 +3,7 @@
 import { fill, h, svg } from "./dom.js";
 import { go, linkWith } from "./route.js";
 import { count, number } from "./text.js";
-import { calendar, dateAndTime, DAY, duration, HOUR, MINUTE, offsetAt, stamp, wallClock } from "./time.js";
+import { calendar, dateAndTime, DAY, duration, exactDuration, HOUR, MINUTE, offsetAt, stamp, wallClock } from "./time.js";
 
 const HEIGHT = 76;
 const TICK_PIXELS = 90;
@@ -201,7 +201,7 @@ export class Histogram {
     this.#choice.setAttribute("x", `${(100 * first) / this.#counts.length}%`);
     this.#choice.setAttribute("width", `${(100 * (afterLast - first)) / this.#counts.length}%`);
     const sum = (/** @type {"count" | "failed"} */ member) => this.#counts.slice(first, afterLast).reduce((n, bar) => n + bar[member], 0);
-    const when = `${duration((afterLast - first) * this.#step)} from ${dateAndTime(this.#start + first * this.#step)}`;
+    const when = `${exactDuration((afterLast - first) * this.#step)} from ${dateAndTime(this.#start + first * this.#step)}`;
     this.#caption.textContent = `${count(sum("count"), "event")}, ${number(sum("failed"))} failed, in ${when}`;
   }
 

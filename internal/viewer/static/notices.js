@@ -2,6 +2,7 @@
 
 import { Problem, REDIRECTED, UNREACHABLE } from "./api.js";
 import { button, h } from "./dom.js";
+import { PREFIXES } from "./filters.js";
 import { current, linkTo, linkWith } from "./route.js";
 import { brief, capital, legible } from "./text.js";
 
@@ -105,10 +106,17 @@ export function emptyNotice(caller) {
  */
 export function noMatchNotice(caller) {
   const { range, fromDate, toDate, q } = current();
+  const hasFilter = [...PREFIXES.keys()].some((name) => current()[name]);
   const always = { range: null, fromDate: null, toDate: null };
   return notice(
     "No events match",
-    h("p", {}, q && "A search finds whole words, and each must be there. ", scopeOf(caller)),
+    h(
+      "p",
+      {},
+      q && "A search finds whole words, and each must be there. ",
+      hasFilter && "A filter must match the whole value. ",
+      scopeOf(caller),
+    ),
     (range || fromDate || toDate) && h("a", { class: "button", href: linkWith(always) }, "Look in all time"),
     h("a", { class: "button", href: linkTo({}) }, "Show all events"),
   );

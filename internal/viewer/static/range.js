@@ -3,7 +3,7 @@
 import { fill, h } from "./dom.js";
 import { lengthOf } from "./filters.js";
 import { go, linkWith } from "./route.js";
-import { DAY, duration, readWallClock, stamp, wallClock, zoneAt } from "./time.js";
+import { DAY, exactDuration, readWallClock, stamp, wallClock, zoneAt } from "./time.js";
 
 const RANGES = ["15m", "1h", "24h", "7d", "30d", "365d"];
 const BETWEEN = "between";
@@ -13,7 +13,7 @@ const BETWEEN = "between";
  * @returns {string}
  */
 function labelOf(range) {
-  return `Last ${duration(lengthOf(range))
+  return `Last ${exactDuration(lengthOf(range))
     .replace(/^1 day$/, "24 hours")
     .replace(/^1 /, "")}`;
 }
@@ -45,7 +45,7 @@ export class RangePicker {
    * @returns {void}
    */
   show({ range, fromDate, toDate }) {
-    const ranges = range && !RANGES.includes(range) && lengthOf(range) ? [...RANGES, range] : RANGES;
+    const ranges = range && !RANGES.includes(range) && lengthOf(range) >= 0 ? [...RANGES, range] : RANGES;
     fill(
       this.#select,
       !this.#usual && h("option", { value: "" }, "All time"),

@@ -8,6 +8,14 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
+/** @type {[string, number][]} */
+const UNITS = [
+  ["year", 365.25 * DAY],
+  ["day", DAY],
+  ["hour", HOUR],
+  ["minute", MINUTE],
+];
+
 /** The API takes the years 1 to 9999. */
 const EARLIEST = Date.parse("0001-01-01T00:00:00Z");
 const LATEST = Date.parse("9999-12-31T23:59:59.999Z");
@@ -90,15 +98,17 @@ export function timeElement(time, format = dateAndTime) {
  * @returns {string} The length in its largest unit, rounded, such as "5 minutes".
  */
 export function duration(millis) {
-  /** @type {[string, number][]} */
-  const units = [
-    ["year", 365.25 * DAY],
-    ["day", DAY],
-    ["hour", HOUR],
-    ["minute", MINUTE],
-  ];
-  const [name, size] = units.find(([, size]) => millis >= 2 * size || millis === size) ?? ["second", 1000];
+  const [name, size] = UNITS.find(([, size]) => millis >= 2 * size || millis === size) ?? ["second", 1000];
   return count(Math.round(millis / size), name);
+}
+
+/**
+ * @param {number} millis
+ * @returns {string} The length in the largest unit that needs no rounding, such as "60 hours".
+ */
+export function exactDuration(millis) {
+  const [name, size] = UNITS.find(([, size]) => millis > 0 && millis % size === 0) ?? ["second", 1000];
+  return count(millis / size, name);
 }
 
 /**

@@ -1,5 +1,6 @@
 // Events on a timeline, each with its changes: a thing's history, and the activity feeds.
 
+import { chipsOf } from "./chips.js";
 import { diffOf } from "./diff.js";
 import { fill, h } from "./dom.js";
 import { queryFor } from "./filters.js";
@@ -10,6 +11,9 @@ import { linkTo, linkWith } from "./route.js";
 import { markOf, sentenceOf } from "./sentence.js";
 import { brief, capital, count, words } from "./text.js";
 import { timeElement, wallClock } from "./time.js";
+
+/** A target of another type may have a group's id by chance, as task 7 in project 7 has. */
+const GROUP_TYPES = /^(PROJECT|TEAM|CUSTOMER|GROUP)S?$/;
 
 /**
  * @param {AuditEvent} event
@@ -44,14 +48,26 @@ function stepOf(event, withStates, withTenant) {
 /**
  * @param {Params} params
  * @param {AuditEvent[]} events Newest first. They may know a name for what the URL gives by its id.
- * @returns {Child}
+ * @returns {[words: Child, filters: string[]]} What the page is about, and which filters that stands for.
  */
 function subjectOf({ resourceType, resourceId, groupId, userId, username }, events) {
-  const named = events.find((event) => event.resourceName && event.resourceId === (resourceId ?? groupId));
-  if (resourceId) return [resourceType && [brief(words(resourceType)), " "], brief(named?.resourceName ?? resourceId, "target")];
-  if (groupId) return brief(named?.resourceName ?? groupId, "target");
-  const user = username ?? (userId && (events.find((event) => event.username)?.username ?? userId));
-  return user ? brief(user, "target") : "everyone";
+  // In two tenants, an id is that of two things, and the name of one would be wrong for the other.
+  const naming = new Set(events.map((event) => event.tenantId)).size > 1 ? [] : events;
+  const named = naming.filter((event) => event.resourceName && event.resourceId === (resourceId ?? groupId));
+  if (resourceId) {
+    const type = resourceType && [brief(words(resourceType)), " "];
+    return [
+      [type, brief(named[0]?.resourceName ?? resourceId, "target")],
+      ["resourceType", "resourceId"],
+    ];
+  }
+  if (groupId) {
+    const group = named.find((event) => GROUP_TYPES.test(event.resourceType ?? ""));
+    return [brief(group?.resourceName ?? groupId, "target"), ["groupId"]];
+  }
+  if (username) return [brief(username, "target"), ["username"]];
+  if (userId) return [brief(naming.find((event) => event.username)?.username ?? userId, "target"), ["userId"]];
+  return ["everyone", []];
 }
 
 /**
@@ -78,9 +94,10 @@ export function timelineView(caller, kind) {
       const events = isHistory ? page?.data.toReversed() : page?.data;
       const { tenantId, resourceType, resourceId } = params;
       const other = isHistory ? "feed" : "history";
+      const [subject, saidAbove] = subjectOf(params, events ?? []);
       fill(
         header,
-        h("h1", {}, isHistory ? "History of " : "Activity of ", subjectOf(params, events ?? [])),
+        h("h1", {}, isHistory ? "History of " : "Activity of ", subject),
         h(
           "p",
           { class: "nobody" },
@@ -95,6 +112,7 @@ export function timelineView(caller, kind) {
             { class: "button", href: linkTo({ view: other, tenantId, resourceType, resourceId }) },
             isHistory ? "Newest first" : "Whole history",
           ),
+        h("div", { class: "chips" }, chipsOf(params, [...saidAbove, "tenantId"])),
       );
       returnToPlace();
     },

@@ -1,12 +1,13 @@
 // The controls above the events: search, time, live mode, export, and the filters in force.
 
 import { download } from "./api.js";
+import { chipsOf, TIMES } from "./chips.js";
 import { button, fill, h } from "./dom.js";
-import { PREFIXES, queryFor, readSearch } from "./filters.js";
+import { queryFor, readSearch } from "./filters.js";
 import { problemNotice } from "./notices.js";
 import { RangePicker } from "./range.js";
 import { current, go, linkTo, linkWith } from "./route.js";
-import { brief, count, legible } from "./text.js";
+import { count } from "./text.js";
 
 export class Toolbar {
   #search = h("input", {
@@ -66,12 +67,7 @@ export class Toolbar {
     this.#total.ariaBusy = "true";
     this.#range.show(params);
     this.#live.ariaPressed = String(Boolean(params.live));
-    const chips = [...PREFIXES, ["q", "words"]].flatMap(([name = "", prefix]) => {
-      const value = params[name];
-      if (!value) return [];
-      const label = `Remove the filter ${prefix}: ${legible(value)}`;
-      return h("a", { class: "chip", href: linkWith({ [name]: null }), "aria-label": label, title: label }, `${prefix}:`, brief(value));
-    });
+    const chips = chipsOf(params, TIMES);
     const { range, fromDate, toDate, live } = params;
     fill(this.#chips, chips, chips.length > 1 && h("a", { href: linkTo({ range, fromDate, toDate, live }) }, "Clear"));
     fill(this.#trouble);
