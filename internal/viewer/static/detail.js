@@ -8,7 +8,7 @@ import { indent } from "./json.js";
 import { problemNotice } from "./notices.js";
 import { linkTo, linkWith } from "./route.js";
 import { hasFailed, markOf, sentenceOf } from "./sentence.js";
-import { brief, capital, fillInSteps, legible, whole, words } from "./text.js";
+import { brief, capital, fillInSteps, inOrder, legible, whole, withEnds, words } from "./text.js";
 import { dateAndTime, relative, timeElement, zoneAt } from "./time.js";
 
 const FIELD_LIMIT = 400;
@@ -109,7 +109,8 @@ function fieldsOf(event) {
   const rows = FIELDS.map(([label, member, filter]) => {
     const value = [event[member] ?? []].flat().join(", ");
     const asLink = filter && value.length <= FIELD_LIMIT;
-    const shown = asLink ? h("a", { href: linkTo({ [filter]: value }) }, whole(value)) : whole(value, FIELD_LIMIT);
+    const text = whole(value, FIELD_LIMIT, withEnds);
+    const shown = asLink ? h("a", { href: linkTo({ [filter]: value }) }, text) : text;
     return value && [h("dt", {}, label), h("dd", {}, shown)];
   });
   return h("dl", {}, rows, h("dt", {}, "Arrived"), h("dd", {}, instant(event.createdAt)));
@@ -162,7 +163,7 @@ function rawOf(document) {
       () => "The browser refused to copy",
     );
   });
-  const shown = h("pre", {}, whole(indent(document), JSON_LIMIT));
+  const shown = h("pre", {}, whole(indent(document), JSON_LIMIT, inOrder));
   return h("details", { class: "raw" }, h("summary", {}, "Raw record"), window.isSecureContext && copy, shown);
 }
 
@@ -182,7 +183,7 @@ function bodyOf(event) {
     section("Stripped", strippedOf(event)),
     section("Flags", flags?.length ? h("ul", {}, flags) : null),
     section("Fields", fieldsOf(event)),
-    section("Details", event.details != null && h("pre", {}, whole(indent(JSON.stringify(event.details)), JSON_LIMIT))),
+    section("Details", event.details != null && h("pre", {}, whole(indent(JSON.stringify(event.details)), JSON_LIMIT, inOrder))),
   ];
 }
 

@@ -2,7 +2,7 @@
 
 import { h, table } from "./dom.js";
 import { isObject } from "./json.js";
-import { brief, fillInSteps, legible, number, whole } from "./text.js";
+import { brief, fillInSteps, inOrder, legible, number, whole } from "./text.js";
 
 const REDACTED = "[REDACTED]";
 const VALUE_LIMIT = 400;
@@ -17,6 +17,14 @@ const GIST_CHANGES = 4;
 function written(value) {
   const isPlain = typeof value === "string" && !/^(|true|false|null|none|-?[\d.]+(e[+-]?\d+)?)$|^[\s"{[]|\s$/i.test(value);
   return isPlain || value === REDACTED ? value : JSON.stringify(value);
+}
+
+/**
+ * @param {unknown} value
+ * @returns {(text: string) => Child} What lays out its written form.
+ */
+function layoutOf(value) {
+  return typeof value === "string" ? String : inOrder;
 }
 
 /**
@@ -37,7 +45,7 @@ function leavesOf(state, side, path = "") {
  */
 function cell(value, tag) {
   if (value == null) return h("td", { class: "nobody" }, "none");
-  return h("td", {}, h(tag, { class: value === REDACTED && "redacted" }, whole(written(value), VALUE_LIMIT)));
+  return h("td", {}, h(tag, { class: value === REDACTED && "redacted" }, whole(written(value), VALUE_LIMIT, layoutOf(value))));
 }
 
 /**
@@ -77,9 +85,10 @@ export function diffOf({ changes, oldData, newData, action }) {
  * @returns {Child}
  */
 export function gistOf({ failureReason, changes, message, status }) {
-  if (failureReason) return brief(failureReason);
-  if (!changes?.length) return status === "UNKNOWN" ? "outcome unknown" : message && brief(message);
-  const short = (/** @type {unknown} */ value) => h("bdi", {}, value == null ? "none" : legible(written(value), GIST_LIMIT));
+  if (failureReason) return brief(failureReason.trim());
+  if (!changes?.length) return status === "UNKNOWN" ? "outcome unknown" : message && brief(message.trim());
+  const short = (/** @type {unknown} */ value) =>
+    h("bdi", {}, value == null ? "none" : layoutOf(value)(legible(written(value), GIST_LIMIT)));
   const said = changes
     .slice(0, GIST_CHANGES)
     .map(({ path, before, after }, at) => [

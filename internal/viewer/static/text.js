@@ -8,8 +8,25 @@ const ITEMS_AT_ONCE = 50;
 
 const ACRONYMS = /\b(acl|api|dns|iam|id|ip|mfa|rpc|sql|ssh|sso|tls|url|vm|vpn)\b/g;
 
-/** Characters that cannot be seen, or that reorder their neighbours. Joiners are spared: scripts and emoji need them. */
-const UNSEEN = /(?![\t\n\u200c\u200d])[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
+/** A character of the scripts and emoji that need joiners and variation selectors. In Latin text these only hide a difference. */
+const JOINABLE = String.raw`[^\p{ASCII}\p{Script=Latin}\p{DI}]`;
+
+/** Characters that cannot be seen, or that reorder their neighbours. */
+const UNSEEN = new RegExp(
+  String.raw`[\p{Cc}\p{Cf}\p{Zl}\p{Zp}\p{DI}](?<![\t\n]|${JOINABLE}\p{VS}|${JOINABLE}\p{VS}?\p{Join_Control})`,
+  "gu",
+);
+
+/** From a letter that is written right to left until the end of its JSON string, or until an escape. */
+const RIGHT_TO_LEFT = /([\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\u{10800}-\u{10fff}\u{1e800}-\u{1efff}][^"\\]*)/u;
+
+/**
+ * @param {string} character
+ * @returns {string}
+ */
+function escaped(character) {
+  return `\\u{${character.codePointAt(0)?.toString(16)}}`;
+}
 
 /**
  * @param {string} value
@@ -18,7 +35,29 @@ const UNSEEN = /(?![\t\n\u200c\u200d])[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
  */
 export function legible(value, limit = LINE_LIMIT) {
   const shown = value.length > limit ? value.slice(0, limit).replace(/\p{Cs}$/u, "") + "…" : value;
-  return shown.replaceAll("\r\n", "\n").replace(UNSEEN, (unseen) => `\\u{${unseen.codePointAt(0)?.toString(16)}}`);
+  return shown.replaceAll("\r\n", "\n").replace(UNSEEN, escaped);
+}
+
+/**
+ * Shows a space at either end, by which a name would differ from another that looks the same.
+ * @param {string} value
+ * @returns {string}
+ */
+export function withEnds(value) {
+  return value.replace(/^\s|\s$/g, escaped);
+}
+
+/**
+ * Keeps keys and values in their order, which the browser would reverse where they are written right to left.
+ * @param {string} json
+ * @returns {HTMLElement}
+ */
+export function inOrder(json) {
+  return h(
+    "span",
+    { dir: "ltr" },
+    json.split(RIGHT_TO_LEFT).map((part, at) => (at % 2 ? h("span", { dir: "ltr" }, part) : part)),
+  );
 }
 
 /**
@@ -28,19 +67,20 @@ export function legible(value, limit = LINE_LIMIT) {
  * @returns {HTMLElement}
  */
 export function brief(value, className) {
-  return h("bdi", { class: className }, legible(value));
+  return h("bdi", { class: className }, withEnds(legible(value)));
 }
 
 /**
  * A value whose rest, if it is long, is one click away.
  * @param {string} value
  * @param {number} limit
+ * @param {(text: string) => Child} arrange
  * @returns {HTMLElement}
  */
-export function whole(value, limit = BLOCK_LIMIT) {
-  const element = h("bdi", { class: "whole" }, legible(value, limit));
+export function whole(value, limit = BLOCK_LIMIT, arrange = String) {
+  const element = h("bdi", { class: "whole" }, arrange(legible(value, limit)));
   if (value.length > limit) {
-    const showAll = () => fill(element, legible(value, Infinity));
+    const showAll = () => fill(element, arrange(legible(value, Infinity)));
     element.append(button(`Show all ${count(value.length, "character")}`, showAll, { class: "link" }));
   }
   return element;

@@ -24,8 +24,8 @@ const GROUP_TYPES = /^(PROJECT|TEAM|CUSTOMER|GROUP)S?$/;
 function stepOf(event, withStates, withTenant) {
   const remarks = [
     withTenant && event.tenantId && ["in ", brief(event.tenantId)],
-    event.failureReason && brief(event.failureReason),
-    event.message && brief(event.message),
+    event.failureReason && brief(event.failureReason.trim()),
+    event.message && brief(event.message.trim()),
     withStates && event.flags?.includes("rebuilt") && "compared with the last state that you may see",
   ].filter(Boolean);
   return [
