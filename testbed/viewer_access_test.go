@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -60,6 +61,26 @@ func TestEachRoleSeesInTheViewerOnlyWhatItCanUse(t *testing.T) {
 		c.output("keys", "revoke", "super_admin")
 		p.click(".line", "").sees("[role=alert]", "revoked").until("localStorage.length === 0")
 	})
+}
+
+func TestSigningOutAlsoEndsThePagesBehindBackAndInOtherTabs(t *testing.T) {
+	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "", "AUDITCOL_KEYS_FILE", filepath.Join(t.TempDir(), "keys"))
+	p := c.viewer(t)
+	ingest, root := c.addKey("ingest"), c.addKey("super_admin")
+	all := c.start().sendWeek(ingest, root)
+	// A page that asks the API finds out anyway, so these must know without asking.
+	const askNoMore = `window.fetch = (real => (path, options) => path === "caller" ? real(path, options) : new Promise(() => {}))(fetch)`
+
+	p.open("").signIn(root).counts(all).until(askNoMore).open("?status=failure").click("button", "Sign out").sees("#key", "")
+	p.until(`history.back() ?? true`).until(`location.search === ""`).sees("#key", "")
+
+	p.open("").click("label", "Stay signed in").signIn(root).counts(all).until(askNoMore)
+	ctx, cancel := chromedp.NewContext(p.ctx)
+	defer cancel()
+	other := &tab{t: t, ctx: ctx, base: p.base}
+	require.NoError(t, chromedp.Listen(ctx, p.note))
+	other.open("").click("button", "Sign out").sees("#key", "")
+	p.sees("#key", "")
 }
 
 func TestTheViewerWorksBehindASignOnProxyAndUnderItsPath(t *testing.T) {

@@ -7,6 +7,7 @@ import (
 	"net/http"
 	"net/url"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -105,4 +106,43 @@ func TestMarkupAndLongValuesStayTextInEveryViewForEveryRole(t *testing.T) {
 			return reported
 		})
 	})
+}
+
+func TestNamesThatDifferLookDifferentAndJSONKeepsItsOrder(t *testing.T) {
+	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "")
+	p := c.viewer(t)
+	shown := map[string]string{
+		"admin": "admin", "admin ": `admin\u{20}`, " ": `\u{20}`, "admin\n": `admin\u{a}`,
+		"admin\u200d": `admin\u{200d}`, "admin\ufe0f": `admin\u{fe0f}`, "ad\u3164min": `ad\u{3164}min`,
+	}
+	for _, needsThem := range []string{"می\u200cخواهم", "👩\u200d💻", "❤\ufe0f\u200d🔥"} {
+		shown[needsThem] = needsThem
+	}
+	items, keyAndValue := []string{"אל", "שמעון"}, []string{"מאת", "ראובן"}
+	c.start()
+	for name := range shown {
+		event, err := json.Marshal(map[string]any{
+			"audit.action": "user.updated", "audit.actor.name": name, "audit.details": map[string]string{keyAndValue[0]: keyAndValue[1]},
+			"audit.before": map[string]any{"to": nil}, "audit.after": map[string]any{"to": items},
+		})
+		require.NoError(t, err)
+		c.send(string(event))
+	}
+	c.awaitTotal("", len(shown))
+	assert.ElementsMatch(t, slices.Collect(maps.Values(shown)), p.open("").counts(len(shown)).texts(".line .actor"))
+
+	p.click(".line", "").click("summary", "Raw record")
+	for selector, words := range map[string][]string{".line .gist": items, ".diff ins": items, "[aria-label=Details] pre": keyAndValue, ".raw pre": keyAndValue} {
+		assert.True(t, evaluate[bool](p, script(`{
+			const leftOf = word => {
+				const texts = document.createNodeIterator(document.querySelector(%s), NodeFilter.SHOW_TEXT), range = new Range();
+				for (let text; (text = texts.nextNode()); ) {
+					const at = text.data.lastIndexOf(word);
+					if (at >= 0) range.setStart(text, at), range.setEnd(text, at + word.length);
+				}
+				return range.getBoundingClientRect().left;
+			};
+			leftOf(%s) < leftOf(%s);
+		}`, selector, words[0], words[1])), selector)
+	}
 }
