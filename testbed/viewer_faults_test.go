@@ -85,6 +85,11 @@ func TestLiveModeRecoversByItselfAndLeavesTheControlsAlone(t *testing.T) {
 	p.counts(all+1).sees("[data-facet=tenantId] a", "new")
 	assert.True(t, evaluate[bool](p, "more.isConnected"))
 	assert.Equal(t, chosen, p.texts("figcaption"))
+
+	p.click("li:last-child .line", "").sees(".verdict.good", "")
+	c.send(`{"action":"login","userId":"newest"}`)
+	p.counts(all+2).sees(".foot", "51 of").until(openEventIsInSight)
+	p.click("button", "Show more").until(`new Set([...document.querySelectorAll(".line")].map(e => e.dataset.event)).size === 101`)
 }
 
 func TestTheViewerDoesNotCallAChangeUnsavedWhoseAnswerWasLost(t *testing.T) {

@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"strings"
 	"testing"
 	"time"
 
@@ -28,6 +29,8 @@ func TestTheViewerKeepsTheUsersPlaceInAList(t *testing.T) {
 	// One event is open in two views, and Back goes straight from one to the other.
 	p.open("").click(".line", "updated user").click(".pivots a", "History").click(".step", "").sees(".verdict.good", "")
 	p.until(`history.go(-2) ?? true`).counts(all).click(".close", "").until(`location.search === ""`)
+
+	p.resize(390, 600).open("").click(".line", "").press(strings.Repeat("j", 20)).until(openEventIsInSight)
 }
 
 func TestEachViewSaysWhatItIsLimitedTo(t *testing.T) {

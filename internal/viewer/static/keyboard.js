@@ -59,6 +59,7 @@ function move(by) {
   const next = from < 0 ? links[0] : links[from + by];
   if (!(next instanceof HTMLElement)) return;
   next.focus();
+  next.scrollIntoView({ block: "nearest" }); // On a narrow screen the open event hides the list, which then takes no focus.
   if (current().event && next.dataset.event) go(linkWith({ event: next.dataset.event }), { replace: true });
 }
 

@@ -72,7 +72,7 @@ export class Listing {
   }
 
   /**
-   * Takes in what has arrived. Further pages stay, as long as no event can be missing above them.
+   * Takes in what has arrived. Events beyond the first page stay while the user reads, as long as none can be missing above them.
    * @param {() => Params} makeQuery
    * @param {AbortSignal} signal
    * @returns {Promise<{total: number, hasChanged: boolean} | null>} Null if it has failed.
@@ -87,8 +87,9 @@ export class Listing {
       const arrived = page.data.filter((event) => !known.has(event.id));
       const data = page.data.map((event) => known.get(event.id) ?? event);
       const joint = before?.page.data.findIndex((event) => event === data.at(-1)) ?? -1;
-      if (before && joint >= 0 && page.nextCursor && before.page.data.length > data.length) {
-        this.#draw({ ...before, page: { ...before.page, total: page.total, data: [...data, ...before.page.data.slice(joint + 1)] } });
+      const beyond = before && joint >= 0 && page.nextCursor && this.#isBeingRead() ? before.page.data.slice(joint + 1) : [];
+      if (before && beyond.length > 0) {
+        this.#draw({ ...before, page: { ...before.page, total: page.total, data: [...data, ...beyond] } });
       } else {
         this.#draw({ query, signal, page: { ...page, data } });
       }
@@ -98,6 +99,12 @@ export class Listing {
       if (!signal.aborted) this.#fail(error);
       return null;
     }
+  }
+
+  /** @returns {boolean} */
+  #isBeingRead() {
+    const isScrolled = this.#list.getBoundingClientRect().top < 0;
+    return isScrolled || this.element.contains(document.activeElement) || Boolean(this.#list.querySelector("[aria-current=true]"));
   }
 
   /** @returns {Promise<void>} */
