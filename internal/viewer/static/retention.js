@@ -85,25 +85,23 @@ async function save(edited, signal, confirm) {
   }
 }
 
-/**
- * @param {Retention} policy
- * @returns {Child}
- */
-function overviewOf({ version, changedAt, changedBy, partitions }) {
-  const changed = changedAt && ["Version ", version, ", by ", brief(changedBy ?? ""), " at ", timeElement(changedAt)];
-  return [
-    h("header", {}, h("h1", {}, "Retention"), h("p", { class: "nobody" }, changed ?? "The built-in policy, which nobody has changed.")),
-    h("section", {}, h("h2", {}, "Due next"), dueNext(partitions)),
-  ];
-}
-
 /** @returns {View} */
 export function retentionView() {
-  const overview = h("div");
+  const [header, due] = [h("header"), h("section")];
   const element = h("div", { class: "page retention" });
   let signal = AbortSignal.abort();
   /** @type {Retention | null} The policy that has unsaved edits, which outlast a change of the time zone. */
   let underEdit = null;
+
+  /**
+   * @param {Retention} policy
+   * @returns {void}
+   */
+  function drawOverview({ version, changedAt, changedBy, partitions }) {
+    const changed = changedAt && ["Version ", version, ", by ", brief(changedBy ?? ""), " at ", timeElement(changedAt)];
+    fill(header, h("h1", {}, "Retention"), h("p", { class: "nobody" }, changed ?? "The built-in policy, which nobody has changed."));
+    fill(due, h("h2", {}, "Due next"), dueNext(partitions));
+  }
 
   /**
    * @param {Retention} policy
@@ -149,8 +147,8 @@ export function retentionView() {
       form.ariaBusy = "false";
     };
     const form = h("form", { oninput, onsubmit }, sections, h("footer", {}, trouble, status, actions));
-    fill(overview, overviewOf(policy));
-    fill(element, overview, form);
+    drawOverview(policy);
+    fill(element, header, due, form);
   }
 
   /**
@@ -185,7 +183,7 @@ export function retentionView() {
     element,
     show(_params, untilLeft) {
       signal = untilLeft;
-      if (underEdit) fill(overview, overviewOf(underEdit));
+      if (underEdit) drawOverview(underEdit);
       else void load();
     },
   };
