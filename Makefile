@@ -4,6 +4,7 @@ OPENSEARCH_VERSIONS ?= newest
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 FUZZTIME ?= 30s
+BENCH ?= Peer|Tenfold
 # The seed 0 picks one. The other builds are broken-dedup and broken-queue.
 CHAOS_SEED ?= 0
 CHAOS_EVENTS ?= 1000000
@@ -18,7 +19,7 @@ MVN := mvn --batch-mode --quiet --file examples/java
 # --write formats.
 PRETTIER ?= --check
 
-.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz microbench querybench proofbench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz bench microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -81,6 +82,14 @@ fuzz:
 	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z]*' . | while IFS=: read -r file name; do \
 		go test $$(dirname $$file) -run '^$$' -fuzz "^$${name#func }$$" -fuzztime $(FUZZTIME) || exit 1; \
 	done
+
+# docs/performance.md has the method. -rounds, -sides and -profiles go in BENCHFLAGS.
+bench: dist/stock/stock
+	cd testbed && go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 3h $(BENCHFLAGS)
+
+dist/stock/stock: testbed/stock/manifest.yaml $(TOOLS)/builder
+	mkdir -p dist
+	$(TOOLS)/builder --config $<
 
 microbench:
 	go test -run '^$$' -bench . -benchmem ./audit ./internal/... ./processor/... ./exporter/...

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"time"
+
+	gopsutil "github.com/shirou/gopsutil/v4/process"
 )
 
 var peakLine = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
@@ -14,6 +16,15 @@ var peakLine = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
 func (p *Process) CPU() time.Duration {
 	<-p.exited
 	return p.cmd.ProcessState.UserTime() + p.cmd.ProcessState.SystemTime()
+}
+
+// CPUSoFar returns the processor time of a running process, or 0 where the system does not say.
+func (p *Process) CPUSoFar() time.Duration {
+	times, err := (&gopsutil.Process{Pid: int32(p.cmd.Process.Pid)}).Times()
+	if err != nil {
+		return 0
+	}
+	return time.Duration((times.User + times.System) * float64(time.Second))
 }
 
 // PeakMemory returns the most resident bytes that a running process has had, or 0 where the system
