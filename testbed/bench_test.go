@@ -14,7 +14,7 @@ func BenchmarkPeerBatches(b *testing.B) {
 }
 
 func BenchmarkPeerSingles(b *testing.B) {
-	t := (&traffic{kind: workload.Activity, events: 15_000, perRequest: 1, senders: 16}).encode(b)
+	t := (&traffic{kind: workload.Activity, events: 8000, perRequest: 1, senders: 16}).encode(b)
 	compare(b, t.auditcol("auditcol"), t.stock("stock"))
 }
 

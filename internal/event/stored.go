@@ -18,18 +18,23 @@ var Searched = []Field{ActorID, ActorName, OriginalAction, Operation, Reason, Ta
 var StoredChangePath = Payloads[Changes].Stored + "." + ChangePath
 
 // Stored is a document that was read back. It is valid until its arena is reset.
-type Stored struct{ root *tree.Node }
+type Stored struct {
+	// JSON is the whole of it.
+	JSON string
+	root *tree.Node
+}
 
 // ReadStored reads a document, and refuses one of a newer format.
 func ReadStored(arena *tree.Arena, document []byte) (Stored, error) {
-	root, err := arena.Parse(string(document), tree.Limits{Depth: 2 * MaxDepth, Values: math.MaxInt})
+	text := string(document)
+	root, err := arena.Parse(text, tree.Limits{Depth: 2 * MaxDepth, Values: math.MaxInt})
 	if err != nil {
 		return Stored{}, errors.New("a stored event is not valid JSON")
 	}
 	if format, _ := strconv.Atoi(root.Get(StoredFormat).AsText()); format > Format { // With none, it is not newer.
 		return Stored{}, NewerFormat("a stored event", format)
 	}
-	return Stored{root}, nil
+	return Stored{text, root}, nil
 }
 
 // NewerFormat is the error for something that a later release wrote.

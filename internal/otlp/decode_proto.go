@@ -45,7 +45,12 @@ type protoDecoder struct {
 	size int
 }
 
-func (d *protoDecoder) string(part []byte) string { return d.text[d.size-cap(part):][:len(part)] }
+func (d *protoDecoder) string(part []byte) string {
+	if len(part) == 0 {
+		return "" // It may be nil, which is no part of the body.
+	}
+	return d.text[d.size-cap(part):][:len(part)]
+}
 
 // fields reads the known fields of a message.
 type fields struct {
@@ -61,6 +66,22 @@ type fields struct {
 
 func (d *protoDecoder) fields(data []byte, of *message) fields {
 	return fields{d: d, of: of, rest: data}
+}
+
+// cut splits off the first field of data, if it has that number and holds under 16 KiB of bytes. Nearly
+// all fields are such, and this is several times as quick as fields, which reads the others.
+func cut(data []byte, number byte) (field, rest []byte, ok bool) {
+	if len(data) < 3 || data[0] != number<<3|byte(protowire.BytesType) {
+		return nil, data, false
+	}
+	size, start := int(data[1]), 2
+	if size >= 0x80 {
+		size, start = size&0x7f|int(data[2])<<7, 3
+	}
+	if size >= 1<<14 || start+size > len(data) {
+		return nil, data, false
+	}
+	return data[start : start+size], data[start+size:], true
 }
 
 func (f *fields) next() bool {
@@ -118,6 +139,9 @@ func (f *fields) need(content int) {
 
 func (d *protoDecoder) count(data []byte, of *message, number int) int {
 	count := 0
+	for _, rest, ok := cut(data, byte(number)); ok; _, rest, ok = cut(data, byte(number)) {
+		count, data = count+1, rest
+	}
 	for f := d.fields(data, of); f.next(); {
 		if f.number == number {
 			count++
@@ -222,25 +246,38 @@ func (d *protoDecoder) keyValues(data []byte, of *message, number int) *xpdata.M
 		return d.builder(0)
 	}
 	builder := d.builder(count)
+	for pair, rest, ok := cut(data, byte(number)); ok; pair, rest, ok = cut(data, byte(number)) {
+		d.keyValue(pair, builder)
+		count, data = count-1, rest
+	}
 	for f := d.fields(data, of); count > 0 && f.next(); {
-		if f.number != number {
-			continue
+		if f.number == number {
+			d.keyValue(f.bytes, builder)
 		}
-		var key string
-		var value []byte
-		for pair := d.fields(f.bytes, &keyValueMessage); pair.next(); {
-			if pair.number == 1 {
-				key = d.string(pair.bytes)
-			} else {
-				value = pair.bytes
-			}
-		}
-		d.anyValue(value, builder.AppendEmpty(key))
 	}
 	return builder
 }
 
+func (d *protoDecoder) keyValue(data []byte, into *xpdata.MapBuilder) {
+	key, data, _ := cut(data, 1)
+	value, data, _ := cut(data, 2)
+	if len(data) > 0 {
+		for f := d.fields(data, &keyValueMessage); f.next(); {
+			if f.number == 1 {
+				key = f.bytes
+			} else {
+				value = f.bytes
+			}
+		}
+	}
+	d.anyValue(value, into.AppendEmpty(d.string(key)))
+}
+
 func (d *protoDecoder) anyValue(data []byte, out pcommon.Value) {
+	if text, rest, ok := cut(data, 1); ok && len(rest) == 0 {
+		out.SetStr(d.string(text))
+		return
+	}
 	for f := d.fields(data, &anyValueMessage); f.next(); {
 		switch f.number {
 		case 1:

@@ -34,7 +34,7 @@ func refusal(t *testing.T, err error) *event.Refusal {
 func TestBothDecodersAgreeWithPdata(t *testing.T) {
 	for seed := range uint64(500) {
 		body := fixture.Proto(t, fixture.Random(seed))
-		got, err := otlp.DecodeProto(body)
+		got, err := otlp.DecodeProto(append(make([]byte, 0, 2*len(body)), body...)) // A pooled buffer has room to spare.
 		require.NoError(t, err)
 		require.Equal(t, body, fixture.Proto(t, got), "seed %d", seed)
 

@@ -14,6 +14,15 @@ import (
 // ReadRecord resets arena and e, copies into e what a record holds outside its attributes and
 // body, and returns those two as trees. Its only error is event.ErrTooDeep.
 func ReadRecord(arena *tree.Arena, record plog.LogRecord, e *event.Event) (attributes, body *tree.Node, err error) {
+	readEnvelope(arena, record, e)
+	if attributes, err = ReadAttributes(arena, record.Attributes()); err != nil {
+		return nil, nil, err
+	}
+	body, err = readValue(arena, record.Body(), event.MaxDepth)
+	return attributes, body, err
+}
+
+func readEnvelope(arena *tree.Arena, record plog.LogRecord, e *event.Event) {
 	arena.Reset()
 	e.Reset()
 	e.Time, e.Observed = readTime(record.Timestamp()), readTime(record.ObservedTimestamp())
@@ -26,11 +35,6 @@ func ReadRecord(arena *tree.Arena, record plog.LogRecord, e *event.Event) (attri
 	if record.DroppedAttributesCount() > 0 { // The sender's SDK was at its limit of attributes.
 		e.Flags |= event.Incomplete
 	}
-	if attributes, err = ReadAttributes(arena, record.Attributes()); err != nil {
-		return nil, nil, err
-	}
-	body, err = readValue(arena, record.Body(), event.MaxDepth)
-	return attributes, body, err
 }
 
 // IsSevere reports whether a record has the severity of an error, or worse.

@@ -23,7 +23,7 @@ type attribute struct {
 	write func(w *Writer, name string, e *event.Event)
 }
 
-// canonical is sorted by name, which spares whoever reads the record into a tree from sorting it.
+// canonical is sorted by name, which spares whoever reads the record from sorting or searching.
 var canonical = func() []attribute {
 	all := []attribute{
 		{event.Timestamp.Attribute, (*Writer).timestamp},
@@ -66,7 +66,7 @@ type Writer struct {
 // Write replaces a record's content by e, and returns the bytes of text in its attributes.
 func (w *Writer) Write(record plog.LogRecord, e *event.Event) int {
 	w.size = 0
-	w.attributes.EnsureCapacity(len(canonical))
+	w.attributes.EnsureCapacity(count(e))
 	for _, a := range canonical {
 		a.write(w, a.name, e)
 	}
@@ -92,6 +92,20 @@ func (w *Writer) Write(record plog.LogRecord, e *event.Event) int {
 		record.SetSeverityText(e.Text[event.Severity])
 	}
 	return w.size
+}
+
+// count returns about how many attributes an event has.
+func count(e *event.Event) int {
+	count := min(len(e.Groups), 1) + min(len(e.Redactions), 1) + min(int(e.Flags), 1)
+	for _, text := range &e.Text {
+		count += min(len(text), 1)
+	}
+	for _, payload := range e.Payload {
+		if payload != nil {
+			count++
+		}
+	}
+	return count
 }
 
 func (w *Writer) text(name, text string) {

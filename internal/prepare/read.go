@@ -24,9 +24,6 @@ type Reader struct {
 // Each calls use for every record of logs, and stops at the first error. The event is valid
 // until use returns, and its resource and scope until the next call of Each.
 func (r *Reader) Each(logs plog.Logs, use func(*event.Event) error) error {
-	if r.normalizer == nil {
-		r.normalizer = normalize.New(normalize.BuiltIn(), &r.own)
-	}
 	r.shared.Reset()
 	for _, resourceLogs := range logs.ResourceLogs().All() {
 		resource, err := otlp.ReadAttributes(&r.shared, resourceLogs.Resource().Attributes())
@@ -71,12 +68,10 @@ func (r *Reader) scope(scope pcommon.InstrumentationScope) (*tree.Node, error) {
 
 func (r *Reader) read(record plog.LogRecord, resource, scope *tree.Node) error {
 	e := &r.event
-	attributes, body, err := otlp.ReadRecord(&r.own, record, e)
-	if err != nil {
-		return err
-	}
-	if err := r.normalizer.MapCanonical(e, attributes, body); err != nil {
-		return err
+	if !otlp.ReadWritten(&r.own, record, e) {
+		if err := r.readAltered(record); err != nil {
+			return err
+		}
 	}
 	for _, field := range resourceFields {
 		e.Text[field] = cmp.Or(e.Text[field], normalize.TextOf(resource.Get(event.Fields[field].Attribute)))
@@ -89,4 +84,16 @@ func (r *Reader) read(record plog.LogRecord, resource, scope *tree.Node) error {
 		e.Scope = scope
 	}
 	return nil
+}
+
+// readAltered reads a record that a processor after the audit processor changed, or an unusual one.
+func (r *Reader) readAltered(record plog.LogRecord) error {
+	if r.normalizer == nil {
+		r.normalizer = normalize.New(normalize.BuiltIn(), &r.own)
+	}
+	attributes, body, err := otlp.ReadRecord(&r.own, record, &r.event)
+	if err != nil {
+		return err
+	}
+	return r.normalizer.MapCanonical(&r.event, attributes, body)
 }

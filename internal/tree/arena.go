@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"unicode/utf8"
 )
 
 const (
@@ -77,7 +76,7 @@ func (a *Arena) Copy(n *Node) *Node {
 
 // ValidText returns text with U+FFFD in place of each byte that is not UTF-8.
 func (a *Arena) ValidText(text string) string {
-	if utf8.ValidString(text) {
+	if IsValid(text) {
 		return text
 	}
 	a.repairs++

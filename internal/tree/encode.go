@@ -1,10 +1,6 @@
 package tree
 
-import (
-	"encoding/base64"
-	"encoding/binary"
-	"math/bits"
-)
+import "encoding/base64"
 
 // Append appends n as compact JSON. A nil n is null.
 func Append(dst []byte, n *Node) []byte {
@@ -44,23 +40,6 @@ func Append(dst []byte, n *Node) []byte {
 // AppendString appends valid UTF-8 as a JSON string.
 func AppendString(dst []byte, text string) []byte {
 	return append(AppendEscaped(append(dst, '"'), text), '"')
-}
-
-// plainLength returns how many bytes at the start of text stand for themselves in a JSON string.
-// It tests eight at a time, with the usual test for a zero byte in a word.
-func plainLength(text string) int {
-	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	at := 0
-	for ; at+8 <= len(text); at += 8 {
-		word := binary.LittleEndian.Uint64([]byte(text[at : at+8]))
-		if special := ((word - ' '*ones) | ((word ^ '"'*ones) - ones) | ((word ^ '\\'*ones) - ones)) &^ word & highs; special != 0 {
-			return at + bits.TrailingZeros64(special)/8
-		}
-	}
-	for at < len(text) && text[at] >= ' ' && text[at] != '"' && text[at] != '\\' {
-		at++
-	}
-	return at
 }
 
 // AppendEscaped appends valid UTF-8 as the inside of a JSON string.

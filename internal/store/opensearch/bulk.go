@@ -12,6 +12,7 @@ import (
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 	"go.uber.org/zap"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/tree"
@@ -22,6 +23,8 @@ const (
 	actionBytes = len(`{"create":{"_index":"","_id":""}}`) + 40 + 2
 	// leastBulkBytes keeps one stray 413 from making every later request tiny.
 	leastBulkBytes = 256 << 10
+	// bulksAtOnce keeps several of a node's threads at work: it gives one to each request for a shard.
+	bulksAtOnce = 4
 	// shardWait is how long OpenSearch waits for a shard that is down. Its own minute would outlast
 	// the request, and hold the events of every other index with it.
 	shardWait = 2 * time.Second
@@ -33,27 +36,50 @@ func (i item) size() int { return actionBytes + len(i.target.name) + len(i.Body)
 
 // bulk writes items in requests of bounded size, and sets their outcomes. Its results are those of send.
 func (s *Store) bulk(ctx context.Context, items []item) (held, err error) {
+	pieces := split(items, int(s.bulkBytes.Load()))
+	helds := make([]error, len(pieces))
+	// A request that is under way is left to end, so that its outcomes are known.
+	sending, well := errgroup.WithContext(ctx)
+	sending.SetLimit(bulksAtOnce)
+	for i, piece := range pieces {
+		sending.Go(func() (err error) {
+			if i >= bulksAtOnce && well.Err() != nil {
+				return well.Err()
+			}
+			helds[i], err = s.send(ctx, piece)
+			return err
+		})
+	}
+	if err := sending.Wait(); err != nil {
+		return nil, err
+	}
+	return cmp.Or(helds...), nil
+}
+
+// split shares items evenly among the requests that go at once, within a limit on the size of each.
+func split(items []item, limit int) (pieces [][]item) {
+	share := max(sizeOf(items)/bulksAtOnce, leastBulkBytes)
 	for len(items) > 0 {
 		count, size := 1, items[0].size()
-		for limit := int(s.bulkBytes.Load()); count < len(items) && size+items[count].size() <= limit; count++ {
+		for ; count < len(items) && size <= share && size+items[count].size() <= limit; count++ {
 			size += items[count].size()
 		}
-		itemErr, err := s.send(ctx, items[:count])
-		if err != nil {
-			return nil, err
-		}
-		held, items = cmp.Or(held, itemErr), items[count:]
+		pieces, items = append(pieces, items[:count]), items[count:]
 	}
-	return held, nil
+	return pieces
+}
+
+func sizeOf(items []item) (size int) {
+	for _, item := range items {
+		size += item.size()
+	}
+	return size
 }
 
 // send writes items in one request, or in halves if that is too large. held says why some
 // items were not stored, and err why the request as a whole failed.
 func (s *Store) send(ctx context.Context, items []item) (held, err error) {
-	size := 0
-	for _, item := range items {
-		size += item.size()
-	}
+	size := sizeOf(items)
 	// The buffer is not reused: net/http may read a body for a moment after an early answer.
 	body := make([]byte, 0, size)
 	for _, item := range items {

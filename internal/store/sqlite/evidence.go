@@ -96,7 +96,7 @@ func (s *Store) records(ctx context.Context, selected *selection, use func(store
 	if err != nil {
 		return err
 	}
-	names := append([]string{"time", "received"}, columnNames("ifnull(%s, '')")...)
+	names := append([]string{"time", "received"}, columnNames("%s")...)
 	// An id that is no text would be listed, but never found again.
 	statement := "SELECT ifnull(id, ''), " + part + ", document, typeof(id) != 'text', " + strings.Join(names, ", ") + selected.String()
 	var arena tree.Arena

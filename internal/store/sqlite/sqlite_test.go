@@ -34,9 +34,9 @@ func TestEventsOutlastARestartInAFileThatOnlyItsOwnerReads(t *testing.T) {
 	dir := filepath.Join(t.TempDir(), "a ?#%20é")
 	s, subject := open(t, dir)
 	subject.Add(t, `{"audit.record.id":"a"}`)
-	var mode, synchronous string
-	require.NoError(t, s.writer.QueryRow("SELECT * FROM pragma_journal_mode, pragma_synchronous").Scan(&mode, &synchronous))
-	assert.Equal(t, "wal 2", mode+" "+synchronous)
+	var mode, synchronous, pageSize string
+	require.NoError(t, s.writer.QueryRow("SELECT * FROM pragma_journal_mode, pragma_synchronous, pragma_page_size").Scan(&mode, &synchronous, &pageSize))
+	assert.Equal(t, "wal 2 8192", mode+" "+synchronous+" "+pageSize)
 	for _, name := range []string{FileName, FileName + "-wal"} {
 		info, err := os.Stat(filepath.Join(dir, name))
 		require.NoError(t, err)

@@ -27,7 +27,7 @@ const (
 )
 
 func wordsOf(stored event.Stored) string {
-	tokens := appendWords(nil, stored.At(event.StoredText).AsText())
+	tokens := appendWords(make([]string, 0, 128), stored.At(event.StoredText).AsText())
 	for _, field := range event.Searched {
 		tokens = appendWords(tokens, stored.Text(field))
 	}
@@ -57,7 +57,35 @@ func listToken(field, value string) string {
 	return listMark + hex.EncodeToString(sum[:16])
 }
 
+// appendWords takes a run of ASCII letters and digits as it is, if a space or a hyphen is on either
+// side, since no rule joins across those. Most words are such. The rest are left to appendSegments.
 func appendWords(tokens []string, text string) []string {
+	for text != "" {
+		end := 0
+		for end < len(text) && ((text[end]|0x20)-'a' < 26 || text[end]-'0' < 10) {
+			end++
+		}
+		if end <= maxWordRunes && isBreak(text, end) {
+			if end > 0 {
+				tokens = append(tokens, strings.ToLower(text[:end]))
+			}
+		} else {
+			for !isBreak(text, end) {
+				end++
+			}
+			tokens = appendSegments(tokens, text[:end])
+		}
+		text = text[min(end+1, len(text)):]
+	}
+	return tokens
+}
+
+// isBreak is false before what may be a mark, which belongs to the hyphen or the spaces before it.
+func isBreak(text string, at int) bool {
+	return at == len(text) || ((text[at] == ' ' || text[at] == '-') && (at+1 == len(text) || (text[at+1] < utf8.RuneSelf && text[at+1] != ' ')))
+}
+
+func appendSegments(tokens []string, text string) []string {
 	for segments := words.FromString(text); segments.Next(); {
 		word := segments.Value()
 		for first, _ := utf8.DecodeRuneInString(word); isUnspaced(first); { // That analyzer takes a whole run.

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/auditcol/auditcol/internal/event"
@@ -13,13 +14,43 @@ import (
 	"github.com/auditcol/auditcol/internal/tree"
 )
 
+// row is what a document gives for the tables. It has no values if the document cannot be read.
+type row struct {
+	values []any
+	words  string
+}
+
+// rowsOf works ahead of the one writer that SQLite has. The caller must read to the end.
+func rowsOf(docs []store.Document) <-chan []row {
+	made := make(chan []row, 2)
+	go func() {
+		defer close(made)
+		var arena tree.Arena
+		for some := range slices.Chunk(docs, 64) {
+			rows := make([]row, len(some))
+			for i, doc := range some {
+				arena.Reset()
+				if stored, err := event.ReadStored(&arena, doc.Body); err == nil {
+					values := appendColumns(append(make([]any, 0, len(columns)+5), nil, doc.ID.String()), stored)
+					rows[i] = row{append(values, stored.JSON), wordsOf(stored)}
+				}
+			}
+			made <- rows
+		}
+	}()
+	return made
+}
+
 // Write implements store.Store. One id is stored once, whatever its partition.
 func (s *Store) Write(ctx context.Context, docs []store.Document) ([]store.Outcome, error) {
 	outcomes := make([]store.Outcome, len(docs))
 	err := within(ctx, s.writer, func(tx *sql.Tx) error {
 		b, err := newBatch(ctx, tx)
-		for i := 0; i < len(docs) && err == nil; i++ {
-			outcomes[i], err = b.add(ctx, docs[i])
+		at := 0
+		for rows := range rowsOf(docs) {
+			for i := 0; i < len(rows) && err == nil; i, at = i+1, at+1 {
+				outcomes[at], err = b.add(ctx, docs[at], rows[i])
+			}
 		}
 		if err != nil {
 			return err
@@ -38,29 +69,30 @@ type batch struct {
 	tx         *sql.Tx
 	insert     *sql.Stmt
 	partitions map[retention.Partition]int64
-	arena      tree.Arena
 	// words has a seq and its words for each new event.
 	words [][2]any
 }
 
+// newBatch's statement has OR FAIL and calls no function. Otherwise SQLite would save each page that
+// it changes, to be able to undo the statement alone, though any error ends the whole transaction.
 func newBatch(ctx context.Context, tx *sql.Tx) (*batch, error) {
-	insert, err := tx.PrepareContext(ctx, "INSERT INTO events VALUES (NULL, ?, ?, ?, ?, "+strings.Repeat("nullif(?, ''), ", len(columns))+"?)") //nolint:gosec // No value is in the text.
+	//nolint:gosec // No value is in the text.
+	insert, err := tx.PrepareContext(ctx, "INSERT OR FAIL INTO events (partition, id, time, received, "+strings.Join(columnNames("%s"), ", ")+
+		", document) VALUES (?, ?, ?, ?, "+strings.Repeat("?, ", len(columns))+"?)")
 	return &batch{tx: tx, insert: insert, partitions: map[retention.Partition]int64{}}, err
 }
 
-func (b *batch) add(ctx context.Context, doc store.Document) (store.Outcome, error) {
-	b.arena.Reset()
-	stored, err := event.ReadStored(&b.arena, doc.Body)
-	if err != nil {
-		return store.Refused, nil //nolint:nilerr // The fault is this document's alone.
+func (b *batch) add(ctx context.Context, doc store.Document, r row) (store.Outcome, error) {
+	if r.values == nil {
+		return store.Refused, nil
 	}
 	partition, err := b.partition(ctx, doc.Partition)
 	if err != nil {
 		return store.Held, err
 	}
-	values := appendColumns([]any{doc.ID.String(), partition}, stored)
+	r.values[0] = partition
 	// The driver starts a goroutine for each statement that can be cancelled. The transaction still can.
-	result, err := b.insert.ExecContext(context.WithoutCancel(ctx), append(values, string(doc.Body))...)
+	result, err := b.insert.ExecContext(context.WithoutCancel(ctx), r.values...)
 	if err != nil {
 		return store.Held, err
 	}
@@ -70,7 +102,7 @@ func (b *batch) add(ctx context.Context, doc store.Document) (store.Outcome, err
 		return b.copyOf(ctx, doc.ID, partition)
 	}
 	seq, err := result.LastInsertId()
-	b.words = append(b.words, [2]any{seq, wordsOf(stored)})
+	b.words = append(b.words, [2]any{seq, r.words})
 	return store.Stored, err
 }
 
@@ -78,7 +110,11 @@ func (b *batch) add(ctx context.Context, doc store.Document) (store.Outcome, err
 func appendColumns(values []any, stored event.Stored) []any {
 	values = append(values, stored.Time(event.Timestamp.Stored).UnixMilli(), stored.Time(event.StoredReceived).UnixMilli())
 	for _, c := range columns {
-		values = append(values, stored.Text(c.field))
+		if text := stored.Text(c.field); text != "" {
+			values = append(values, text)
+		} else {
+			values = append(values, nil)
+		}
 	}
 	return values
 }
