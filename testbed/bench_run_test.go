@@ -19,6 +19,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/sync/errgroup"
 
+	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/fixture"
 	"github.com/auditcol/auditcol/internal/store/sqlite"
 	"github.com/auditcol/auditcol/internal/store/storetest"
@@ -86,9 +87,9 @@ func (t *traffic) post(tb testing.TB, f figures, url, contentType string, reques
 	f[medianAnswer], f[slowAnswer] = waits[len(waits)/2], waits[len(waits)*99/100]
 }
 
-func (t *traffic) sendTo(c *collector, f figures) {
+func (t *traffic) sendTo(c *collector, f figures, requests []string) {
 	c.t.Helper()
-	t.post(c.t, f, "http://"+c.env["AUDITCOL_OTLP_HTTP"]+"/v1/logs", "application/x-protobuf", t.requests)
+	t.post(c.t, f, "http://"+c.env["AUDITCOL_OTLP_HTTP"]+"/v1/logs", "application/x-protobuf", requests)
 }
 
 func (b *bed) number(target, path string) float64 {
@@ -109,29 +110,40 @@ func (b *bed) clusterSeconds() (seconds float64) {
 	return seconds
 }
 
-// intoCluster times send, up to when a search finds every event. Then it deletes the indexes, so that no later run pays for them.
-func (b *bed) intoCluster(f figures, events int, send, done func()) {
+// awaitIndexed asks seldom while much is left, since each answer costs the cluster some time.
+func (b *bed) awaitIndexed(events int) {
 	b.t.Helper()
+	await(b.t, time.Hour, "the events are indexed", func() bool {
+		left := events - int(b.number(b.index("*")+"/_stats/indexing", "_all.primaries.indexing.index_total"))
+		time.Sleep(time.Duration(left) * time.Second / 40_000)
+		return left <= 0
+	})
+}
+
+// intoCluster times send, up to when a search finds all the events. The first of them were sent before,
+// so that the indexes exist. Then it deletes those, so that no later run pays for them.
+func (b *bed) intoCluster(f figures, first, all int, send, done func()) {
+	b.t.Helper()
+	b.awaitIndexed(first)
+	events := all - first
 	runtime.GC()
 	before, start := b.clusterSeconds(), time.Now()
 	send()
-	await(b.t, time.Hour, "the events are indexed", func() bool {
-		return b.number(b.index("*")+"/_stats/indexing", "_all.primaries.indexing.index_total") >= float64(events)
-	})
+	b.awaitIndexed(all)
 	b.must(http.MethodPost, b.index("*")+"/_refresh", "")
 	f[endToEnd] = float64(events) / time.Since(start).Seconds()
 	done()
 	f[clusterCPU] = (b.clusterSeconds() - before) * 1e6 / float64(events)
-	require.InDelta(b.t, events, b.number(b.index("*")+"/_count", "count"), 0)
+	require.InDelta(b.t, all, b.number(b.index("*")+"/_count", "count"), 0)
 
-	all := "/" + b.prefix + "-*"
+	indexes := "/" + b.prefix + "-*"
 	if f[storedBytes] < 0 {
-		b.must(http.MethodPost, all+"/_forcemerge?max_num_segments=1", "")
-		b.must(http.MethodPost, all+"/_refresh", "")
-		b.must(http.MethodPost, all+"/_flush", "")
-		f[storedBytes] = b.number(all+"/_stats/store", "_all.primaries.store.size_in_bytes") / float64(events)
+		b.must(http.MethodPost, indexes+"/_forcemerge?max_num_segments=1", "")
+		b.must(http.MethodPost, indexes+"/_refresh", "")
+		b.must(http.MethodPost, indexes+"/_flush", "")
+		f[storedBytes] = b.number(indexes+"/_stats/store", "_all.primaries.store.size_in_bytes") / float64(all)
 	}
-	b.must(http.MethodDelete, all, "")
+	b.must(http.MethodDelete, indexes, "")
 }
 
 // meter returns what notes a collector's cost from now on, which leaves out that of its start.
@@ -155,7 +167,8 @@ func (c *collector) profiled(name string) *collector {
 
 func (t *traffic) through(b *bed, c *collector, f figures) {
 	b.t.Helper()
-	b.intoCluster(f, t.events, func() { t.sendTo(c, f) }, c.start().meter(f, t.events))
+	t.sendTo(c.start(), f, t.requests[:1])
+	b.intoCluster(f, t.perRequest, t.events, func() { t.sendTo(c, f, t.requests[1:]) }, c.meter(f, t.events-t.perRequest))
 }
 
 func (t *traffic) auditcol(name string) side {
@@ -175,7 +188,7 @@ func (t *traffic) embedded() side {
 	return side{"embedded", func(b *bed, f figures) {
 		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "").profiled("sqlite").start()
 		done, start := c.meter(f, t.events), time.Now()
-		t.sendTo(c, f)
+		t.sendTo(c, f, t.requests)
 		await(b.t, time.Hour, "the events are stored", func() bool { return c.delivered("stored") >= t.events })
 		f[endToEnd] = float64(t.events) / time.Since(start).Seconds()
 		c.awaitTotal("", t.events)
@@ -186,22 +199,35 @@ func (t *traffic) embedded() side {
 	}}
 }
 
-// straight posts auditcol's finished documents to an index like its own, with no collector.
-func (t *traffic) straight(tb testing.TB) side {
+// bulks returns the bodies of requests to _bulk, with auditcol's finished documents.
+func (t *traffic) bulks(tb testing.TB, idOf func(event.ID) string) (requests []string) {
 	tb.Helper()
-	var requests []string
 	t.each(func(events []string) {
 		var body strings.Builder
 		for _, doc := range storetest.Documents(tb, "production", time.Now(), events...) {
-			fmt.Fprintf(&body, "{\"create\":{\"_id\":%q}}\n%s\n", doc.ID, doc.Body)
+			fmt.Fprintf(&body, "{\"create\":{\"_id\":%q}}\n%s\n", idOf(doc.ID), doc.Body)
 		}
 		requests = append(requests, body.String())
 	})
-	return side{"_bulk", func(b *bed, f figures) {
+	return requests
+}
+
+// straight posts them with no collector, to an index like auditcol's. edits are pairs of old and new text in its template.
+func (t *traffic) straight(name string, bulks []string, edits ...string) side {
+	return side{name, func(b *bed, f figures) {
 		require.NoError(b.t, openCluster(b.t, b.prefix).InstallTemplate(b.t.Context()))
-		b.intoCluster(f, t.events, func() {
+		path := "/_index_template/" + b.prefix + "-events"
+		template, err := json.Marshal(fixture.At(fixture.At(b.must(http.MethodGet, path, ""), "index_templates").([]any)[0], "index_template"))
+		require.NoError(b.t, err)
+		for pair := range slices.Chunk(edits, 2) {
+			require.Contains(b.t, string(template), pair[0])
+		}
+		b.must(http.MethodPut, path, strings.NewReplacer(edits...).Replace(string(template)))
+		post := func(requests []string) {
 			t.post(b.t, f, clusterURL+b.index("straight")+"/_bulk?filter_path=errors", "application/x-ndjson", requests)
-		}, func() {})
+		}
+		post(bulks[:1])
+		b.intoCluster(f, t.perRequest, t.events, func() { post(bulks[1:]) }, func() {})
 	}}
 }
 
@@ -209,12 +235,12 @@ func (t *traffic) straight(tb testing.TB) side {
 func (t *traffic) backlog(name string) side {
 	return side{name, func(b *bed, f figures) {
 		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "http://"+freeAddress(b.t)).start()
-		t.sendTo(c, f)
+		t.sendTo(c, f, t.requests)
 		filling := float64(c.process.PeakMemory()) / (1 << 20)
 		c.stop()
 		c.env["AUDITCOL_OPENSEARCH_URL"] = clusterURL
 		var done func()
-		b.intoCluster(f, t.events, func() { done = c.start().meter(f, t.events) }, func() { done() })
+		b.intoCluster(f, 0, t.events, func() { done = c.start().meter(f, t.events) }, func() { done() })
 		f[peakMemory] = max(f[peakMemory], filling)
 	}}
 }

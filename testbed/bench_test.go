@@ -3,6 +3,7 @@ package testbed
 import (
 	"testing"
 
+	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/testbed/workload"
 )
 
@@ -10,7 +11,7 @@ import (
 
 func BenchmarkPeerBatches(b *testing.B) {
 	t := (&traffic{kind: workload.Activity, events: 60_000, perRequest: 500, senders: 4}).encode(b)
-	compare(b, t.auditcol("auditcol"), t.stock("stock"), t.stock("bare", "--set=service.pipelines.logs.processors=[]"), t.straight(b), t.embedded())
+	compare(b, t.auditcol("auditcol"), t.stock("stock"), t.stock("bare", "--set=service.pipelines.logs.processors=[]"), t.straight("_bulk", t.bulks(b, event.ID.String)), t.embedded())
 }
 
 func BenchmarkPeerSingles(b *testing.B) {
@@ -34,4 +35,17 @@ func BenchmarkTenfoldSize(b *testing.B) {
 	small := (&traffic{kind: workload.Wide(10), events: 2000, perRequest: 10, senders: 4}).encode(b)
 	large := (&traffic{kind: workload.Wide(100), events: 2000, perRequest: 10, senders: 4}).encode(b)
 	compare(b, small.auditcol("small"), large.auditcol("large"))
+}
+
+// BenchmarkIndex measures the other choices in the definition of an index.
+func BenchmarkIndex(b *testing.B) {
+	t := (&traffic{kind: workload.Activity, events: 40_000, perRequest: 500, senders: 4}).encode(b)
+	bulks := t.bulks(b, event.ID.String)
+	compare(b, t.straight("as it is", bulks),
+		t.straight("ids in no order", t.bulks(b, func(id event.ID) string { return id.String()[20:] + id.String()[:20] })),
+		t.straight("LZ4", bulks, "best_compression", "default"),
+		t.straight("refresh 3s", bulks, `"index":{`, `"index":{"refresh_interval":"3s",`),
+		t.straight("no positions", bulks, `"norms":false`, `"norms":false,"index_options":"docs"`),
+		t.straight("no doc values", bulks, `"ignore_above":8191`, `"ignore_above":8191,"doc_values":false`),
+	)
 }

@@ -19,10 +19,10 @@ import (
 )
 
 const (
-	batchBytes = 4 << 20
+	batchBytes = 8 << 20
 	// linger lets a trickle of requests gather into one write.
 	linger       = 100 * time.Millisecond
-	lingerBytes  = batchBytes / 4
+	lingerBytes  = 1 << 20
 	longestPause = 8 * time.Second
 )
 

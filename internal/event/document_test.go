@@ -40,6 +40,15 @@ func TestPayloadsAreSearchedByTermsAndText(t *testing.T) {
 	assert.Equal(t, "a b "+strings.Repeat("x", 300)+" 2 1", fixture.At(doc, "search.text"))
 }
 
+func TestAValueThatStayedIsInTheTextOnceAndInTheTermsOnBothSides(t *testing.T) {
+	e := sample(t, "r-1")
+	e.Payload[event.Before], e.Payload[event.After] = parse(t, `{"b":["same","old"],"c":"moved","d":{"e":1}}`), parse(t, `{"a":"moved","b":["same"],"d":[1]}`)
+	e.Payload[event.Details] = nil
+	doc := fixture.Decode(t, string(document(e)))
+	assert.Equal(t, "moved same 1 old moved 1", fixture.At(doc, "search.text"))
+	assert.Subset(t, fixture.At(doc, "search.terms"), []any{"before.b=same", "after.b=same"})
+}
+
 func hugeEvent(t *testing.T) *event.Event {
 	t.Helper()
 	var members []string

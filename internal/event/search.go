@@ -21,14 +21,14 @@ type search struct {
 func (s *search) write(doc *writer, e *Event) {
 	s.terms, s.text = s.terms[:0], s.text[:0]
 	s.termsLeft, s.textLeft = maxTerms, maxTextBytes
-	for _, payload := range [...]Payload{Details, After, Before} {
-		s.root(Payloads[payload].Stored, e.Payload[payload])
-	}
+	s.root(Payloads[Details].Stored, e.Payload[Details], nil)
+	s.root(Payloads[After].Stored, e.Payload[After], nil)
+	s.root(Payloads[Before].Stored, e.Payload[Before], e.Payload[After])
 	if e.Payload[Before] == nil && e.Payload[After] == nil {
-		s.root(Payloads[Changes].Stored, e.Payload[Changes])
+		s.root(Payloads[Changes].Stored, e.Payload[Changes], nil)
 	}
 	s.textLeft = 0 // Text of the resource would match every event of a service.
-	s.root(StoredResource, e.Resource)
+	s.root(StoredResource, e.Resource, nil)
 
 	if len(s.terms) > 0 {
 		s.terms = append(s.terms, ']')
@@ -42,35 +42,48 @@ func (s *search) write(doc *writer, e *Event) {
 	}
 }
 
-func (s *search) root(name string, n *tree.Node) {
+func (s *search) root(name string, n, done *tree.Node) {
 	if n != nil {
 		s.path = append(s.path[:0], name...)
-		s.walk(n)
+		s.walk(n, done)
 	}
 }
 
 // walk leaves the indexes of arrays out of paths, so that a term finds a value at any position.
-func (s *search) walk(n *tree.Node) {
+// done is the value at the same path that the text has already, if any: words are the cluster's largest cost.
+func (s *search) walk(n, done *tree.Node) {
 	switch n.Kind {
 	case tree.Object, tree.Array:
 		parent := len(s.path)
-		for _, kid := range n.Kids {
+		for i, kid := range n.Kids {
 			if s.termsLeft == 0 && s.textLeft <= 0 {
 				return
 			}
 			if n.Kind == tree.Object && parent < maxTermBytes {
 				s.path = tree.AppendEscaped(append(s.path, '.'), tree.Clip(kid.Key, 2*maxTermBytes))
 			}
-			s.walk(kid)
+			s.walk(kid, counterpart(n, i, done))
 			s.path = s.path[:parent]
 		}
 	case tree.String, tree.Number:
-		s.addTerm(n.Text)
-		s.addText(n.Text)
+		if s.addTerm(n.Text); done.AsText() != n.Text {
+			s.addText(n.Text)
+		}
 	case tree.Bool:
 		s.addTerm(n.Text)
 	case tree.Null, tree.Bytes:
 	}
+}
+
+// counterpart returns the child of other that is in the place of one of n's, or nil.
+func counterpart(n *tree.Node, index int, other *tree.Node) *tree.Node {
+	switch {
+	case other == nil || other.Kind != n.Kind:
+		return nil
+	case index < len(other.Kids) && (n.Kind == tree.Array || other.Kids[index].Key == n.Kids[index].Key):
+		return other.Kids[index]
+	}
+	return other.Get(n.Kids[index].Key)
 }
 
 func (s *search) addTerm(value string) {

@@ -33,7 +33,12 @@ func definition(shards int, replicas *int, mappings object) object {
 	return object{"settings": settings, "mappings": mappings}
 }
 
-func (s *Store) eventIndex() object { return definition(s.shards, s.replicas, mapping()) }
+func (s *Store) eventIndex() object {
+	index := definition(s.shards, s.replicas, mapping())
+	// Events are kept for years and seldom read. docs/performance.md has what this costs and saves.
+	index["settings"].(object)["index.codec"] = "best_compression"
+	return index
+}
 
 func (s *Store) templateName() string { return s.prefix + "-events" }
 
