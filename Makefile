@@ -4,7 +4,7 @@ OPENSEARCH_VERSIONS ?= newest
 # The race detector needs a C compiler.
 RACE ?= $(if $(filter 1,$(shell go env CGO_ENABLED)),-race)
 FUZZTIME ?= 30s
-BENCH ?= Peer|Tenfold
+BENCH ?= Peer|Tenfold|Index
 # The seed 0 picks one. The other builds are broken-dedup and broken-queue.
 CHAOS_SEED ?= 0
 CHAOS_EVENTS ?= 1000000

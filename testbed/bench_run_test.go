@@ -231,16 +231,21 @@ func (t *traffic) straight(name string, bulks []string, edits ...string) side {
 	}}
 }
 
-// backlog queues every event while the cluster is away, and times their delivery after a restart.
+// backlog queues the events while the cluster is away, and times a start and their delivery. The
+// collector then takes little of the cores that it shares with the cluster.
 func (t *traffic) backlog(name string) side {
 	return side{name, func(b *bed, f figures) {
-		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "http://"+freeAddress(b.t)).start()
-		t.sendTo(c, f, t.requests)
+		c := b.newCollector().start()
+		t.sendTo(c, f, t.requests[:1])
+		b.awaitIndexed(t.perRequest)
+		c.stop()
+		c.env["AUDITCOL_OPENSEARCH_URL"] = "http://" + freeAddress(b.t)
+		t.sendTo(c.start(), f, t.requests[1:])
 		filling := float64(c.process.PeakMemory()) / (1 << 20)
 		c.stop()
 		c.env["AUDITCOL_OPENSEARCH_URL"] = clusterURL
 		var done func()
-		b.intoCluster(f, 0, t.events, func() { done = c.start().meter(f, t.events) }, func() { done() })
+		b.intoCluster(f, t.perRequest, t.events, func() { done = c.start().meter(f, t.events-t.perRequest) }, func() { done() })
 		f[peakMemory] = max(f[peakMemory], filling)
 	}}
 }

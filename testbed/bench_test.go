@@ -11,7 +11,7 @@ import (
 
 func BenchmarkPeerBatches(b *testing.B) {
 	t := (&traffic{kind: workload.Activity, events: 60_000, perRequest: 500, senders: 4}).encode(b)
-	compare(b, t.auditcol("auditcol"), t.stock("stock"), t.stock("bare", "--set=service.pipelines.logs.processors=[]"), t.straight("_bulk", t.bulks(b, event.ID.String)), t.embedded())
+	compare(b, t.auditcol("auditcol"), t.stock("stock"), t.stock("bare", "--set=service.pipelines.logs.processors=[]"), t.straight("_bulk", t.bulks(b, event.ID.String)), t.backlog("from the queue"), t.embedded())
 }
 
 func BenchmarkPeerSingles(b *testing.B) {
@@ -25,15 +25,15 @@ func BenchmarkPeerLarge(b *testing.B) {
 }
 
 func BenchmarkTenfoldEvents(b *testing.B) {
-	few := (&traffic{kind: workload.Activity, events: 30_000, perRequest: 500, senders: 4}).encode(b)
-	many := (&traffic{kind: workload.Activity, events: 300_000, perRequest: 500, senders: 4}).encode(b)
+	few := (&traffic{kind: workload.Activity, events: 20_000, perRequest: 500, senders: 4}).encode(b)
+	many := (&traffic{kind: workload.Activity, events: 200_000, perRequest: 500, senders: 4}).encode(b)
 	b.Run("sent", func(b *testing.B) { compare(b, few.auditcol("few"), many.auditcol("many")) })
 	b.Run("queued", func(b *testing.B) { compare(b, few.backlog("few"), many.backlog("many")) })
 }
 
 func BenchmarkTenfoldSize(b *testing.B) {
-	small := (&traffic{kind: workload.Wide(10), events: 2000, perRequest: 10, senders: 4}).encode(b)
-	large := (&traffic{kind: workload.Wide(100), events: 2000, perRequest: 10, senders: 4}).encode(b)
+	small := (&traffic{kind: workload.Wide(10), events: 1000, perRequest: 10, senders: 4}).encode(b)
+	large := (&traffic{kind: workload.Wide(100), events: 1000, perRequest: 10, senders: 4}).encode(b)
 	compare(b, small.auditcol("small"), large.auditcol("large"))
 }
 

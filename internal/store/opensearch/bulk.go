@@ -56,15 +56,16 @@ func (s *Store) bulk(ctx context.Context, items []item) (held, err error) {
 	return cmp.Or(helds...), nil
 }
 
-// split shares items evenly among the requests that go at once, within a limit on the size of each.
+// split cuts items into requests, within a limit on the size of each. They get smaller towards the
+// end, so that the cluster's threads finish together.
 func split(items []item, limit int) (pieces [][]item) {
-	share := max(sizeOf(items)/bulksAtOnce, leastBulkBytes)
-	for len(items) > 0 {
+	for left := sizeOf(items); len(items) > 0; {
+		most := min(max(left/bulksAtOnce, leastBulkBytes), limit)
 		count, size := 1, items[0].size()
-		for ; count < len(items) && size <= share && size+items[count].size() <= limit; count++ {
+		for ; count < len(items) && size+items[count].size() <= most; count++ {
 			size += items[count].size()
 		}
-		pieces, items = append(pieces, items[:count]), items[count:]
+		pieces, items, left = append(pieces, items[:count]), items[count:], left-size
 	}
 	return pieces
 }

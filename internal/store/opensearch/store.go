@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// defaultBulkBytes is large enough to be worth a sync, and small enough that the last requests of a write end together.
-	defaultBulkBytes = 1 << 20
+	// defaultBulkBytes is under half of what the smallest managed nodes take in one request. More gains nothing.
+	defaultBulkBytes = 2 << 20
 	// eventsPerShard makes a shard of about 30 GB.
 	eventsPerShard  = 30_000_000
 	auditorPatience = 30 * time.Second
