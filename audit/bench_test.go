@@ -4,7 +4,6 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/json"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"runtime"
@@ -57,7 +56,7 @@ func BenchmarkRecord(b *testing.B) {
 	after := &state{"Review the quarterly report, part 2", "done", 0, "u-2", []string{"finance", "review"}, true}
 	request := audit.Request{ID: rand.Text(), ClientAddress: "198.51.100.7", UserAgent: "Mozilla/5.0 (X11; Linux x86_64; rv:140.0) Gecko/20100101 Firefox/140.0"}
 	ctx := audit.WithRequest(audit.WithTenant(audit.WithActor(b.Context(), audit.Actor{ID: "u-1"}), "tenant-1"), request)
-	up := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) { _, _ = io.Copy(io.Discard, r.Body) }))
+	up := httptest.NewServer(http.HandlerFunc(acknowledge))
 	defer up.Close()
 	gone := httptest.NewServer(nil)
 	gone.Close()

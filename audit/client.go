@@ -73,8 +73,8 @@ func (c *Client) Record(ctx context.Context, events ...Event) {
 }
 
 // Confirm returns nil only once the collector has acknowledged every event. It tries until ctx ends,
-// or for 30 seconds if that has no deadline. An error that wraps [ErrRefused] is final. After any
-// other, some of the events may have been stored: send them again as [Complete] gave them.
+// or for 30 seconds if that has no deadline. An error that wraps [ErrRefused] will come again. After
+// any error, some of the events may have been stored: send them again as [Complete] gave them.
 func (c *Client) Confirm(ctx context.Context, events ...Event) error {
 	if c.isOff() || len(events) == 0 {
 		return nil

@@ -3,11 +3,17 @@ package audit
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"errors"
 	"fmt"
 	"log/slog"
+	"net"
+	"net/http"
 	"net/url"
 	"os"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -112,11 +118,21 @@ func (c Config) newExporter(ctx context.Context) (sdklog.Exporter, error) {
 	if c.Key == "" {
 		clear(headers)
 	}
+	if !ownHeaders && !readableHeaders(otlpVariable("HEADERS")) {
+		return nil, errors.New("audit: OTEL_EXPORTER_OTLP_HEADERS must be NAME=VALUE pairs between commas, such as Authorization=Bearer%20KEY")
+	}
+	secure, err := tlsFromVariables()
+	if err != nil {
+		return nil, err
+	}
 	retries := otlploghttp.RetryConfig{Enabled: true, InitialInterval: firstPause, MaxInterval: longestPause, MaxElapsedTime: longestPause}
 
 	if protocol == "grpc" {
 		reconnect := grpc.ConnectParams{Backoff: backoff.Config{BaseDelay: firstPause, Multiplier: 2, Jitter: 0.2, MaxDelay: longestPause}, MinConnectTimeout: longestPause}
-		options := []otlploggrpc.Option{otlploggrpc.WithRetry(otlploggrpc.RetryConfig(retries)), otlploggrpc.WithDialOption(grpc.WithConnectParams(reconnect))}
+		options := []otlploggrpc.Option{
+			otlploggrpc.WithRetry(otlploggrpc.RetryConfig(retries)),
+			otlploggrpc.WithDialOption(grpc.WithConnectParams(reconnect), grpc.WithUnaryInterceptor(checkedCall)),
+		}
 		if isOurs {
 			options = append(options, otlploggrpc.WithEndpointURL(to.String()))
 		}
@@ -125,7 +141,11 @@ func (c Config) newExporter(ctx context.Context) (sdklog.Exporter, error) {
 		}
 		return otlploggrpc.New(ctx, options...)
 	}
-	options := []otlploghttp.Option{otlploghttp.WithRetry(retries)}
+	client, err := newHTTPClient(secure)
+	if err != nil {
+		return nil, err
+	}
+	options := []otlploghttp.Option{otlploghttp.WithRetry(retries), otlploghttp.WithHTTPClient(client)}
 	if to.Path = strings.TrimSuffix(strings.TrimSuffix(to.Path, "/"), "/v1/logs") + "/v1/logs"; isOurs {
 		options = append(options, otlploghttp.WithEndpointURL(to.String()))
 	}
@@ -133,4 +153,41 @@ func (c Config) newExporter(ctx context.Context) (sdklog.Exporter, error) {
 		options = append(options, otlploghttp.WithHeaders(headers))
 	}
 	return otlploghttp.New(ctx, options...)
+}
+
+var headerPair = regexp.MustCompile(`^\s*[\w!#$%&'*+.^|~-]+\s*=([^%]|%[[:xdigit:]]{2})*$`)
+
+// readableHeaders is asked first, since an exporter logs a list that it cannot read, with the key in it.
+func readableHeaders(list string) bool {
+	return list == "" || !slices.ContainsFunc(strings.Split(list, ","), func(pair string) bool { return !headerPair.MatchString(pair) })
+}
+
+// newHTTPClient applies the variables that an exporter applies only to a client of its own.
+func newHTTPClient(secure *tls.Config) (*http.Client, error) {
+	milliseconds, err := strconv.Atoi(cmp.Or(strings.TrimSpace(otlpVariable("TIMEOUT")), "10000"))
+	if err != nil || milliseconds < 0 {
+		return nil, errors.New("audit: OTEL_EXPORTER_OTLP_TIMEOUT must be a whole number of milliseconds")
+	}
+	return &http.Client{Timeout: time.Duration(milliseconds) * time.Millisecond, Transport: checkedTransport{&http.Transport{
+		Proxy: http.ProxyFromEnvironment, DialContext: (&net.Dialer{Timeout: usualWait}).DialContext, IdleConnTimeout: usualWait,
+		TLSClientConfig: secure, TLSHandshakeTimeout: usualWait, ForceAttemptHTTP2: true,
+	}}}, nil
+}
+
+func tlsFromVariables() (*tls.Config, error) {
+	config := &tls.Config{}
+	if file := otlpVariable("CERTIFICATE"); file != "" {
+		text, err := os.ReadFile(file) //nolint:gosec // The program's own environment names it.
+		if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(text) {
+			return nil, errors.New("audit: OTEL_EXPORTER_OTLP_CERTIFICATE must name a readable file of PEM certificates")
+		}
+	}
+	if file, key := otlpVariable("CLIENT_CERTIFICATE"), otlpVariable("CLIENT_KEY"); file != "" && key != "" {
+		pair, err := tls.LoadX509KeyPair(file, key)
+		if err != nil { // It is not quoted, since a variable may hold the key in the place of its file's name.
+			return nil, errors.New("audit: OTEL_EXPORTER_OTLP_CLIENT_CERTIFICATE and OTEL_EXPORTER_OTLP_CLIENT_KEY must name the readable PEM files of one pair")
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	return config, nil
 }

@@ -18,8 +18,9 @@ import (
 // request returns the path, the credentials and the body of the request that a client makes.
 func request(t *testing.T, configure func(url string) audit.Config) (sent string) {
 	t.Helper()
-	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
+		acknowledge(w, r)
 		sent = r.URL.Path + " " + r.Header.Get("Authorization") + " " + string(body)
 	}))
 	defer server.Close()
@@ -82,6 +83,10 @@ func TestABadSettingIsRefusedByNameAndNoPasswordIsQuoted(t *testing.T) {
 		{"OTEL_EXPORTER_OTLP_ENDPOINT", "localhost:4318", "the endpoint must be a URL"},
 		{"OTEL_EXPORTER_OTLP_LOGS_ENDPOINT", "http://me:" + fixture.Secret + "@localhost:4318", "no user or password"},
 		{"OTEL_EXPORTER_OTLP_PROTOCOL", "carrier pigeon", "OTEL_EXPORTER_OTLP_PROTOCOL"},
+		{"OTEL_EXPORTER_OTLP_HEADERS", "Authorization: Bearer " + fixture.Secret + "==", "NAME=VALUE"},
+		{"OTEL_EXPORTER_OTLP_LOGS_HEADERS", "Authorization=Bearer%20" + fixture.Secret + ",", "NAME=VALUE"},
+		{"OTEL_EXPORTER_OTLP_CERTIFICATE", "doc.go", "OTEL_EXPORTER_OTLP_CERTIFICATE"},
+		{"OTEL_EXPORTER_OTLP_TIMEOUT", "10s", "OTEL_EXPORTER_OTLP_TIMEOUT"},
 		{"OTEL_BLRP_MAX_QUEUE_SIZE", "0", "OTEL_BLRP_MAX_QUEUE_SIZE"},
 		{"OTEL_BLRP_SCHEDULE_DELAY", "1s", "OTEL_BLRP_SCHEDULE_DELAY"},
 	} {

@@ -182,7 +182,7 @@ var (
 
 func judge(err error) verdict {
 	switch code := status.Code(err); {
-	case strings.Contains(err.Error(), auth.MayNotIngest):
+	case errors.Is(err, errNotCollector), errors.Is(err, errRefusesAll), strings.Contains(err.Error(), auth.MayNotIngest):
 		return misdirected
 	case errors.Is(err, ErrRefused), refusedText.MatchString(err.Error()), code == codes.InvalidArgument, code == codes.PermissionDenied,
 		code == codes.ResourceExhausted && len(status.Convert(err).Details()) == 0:
