@@ -15,6 +15,9 @@ type values struct {
 type valuesKey struct{}
 
 func valuesOf(ctx context.Context) values {
+	if ctx == nil { // Record must not panic.
+		return values{}
+	}
 	if known, found := ctx.Value(valuesKey{}).(*values); found {
 		return *known
 	}

@@ -55,6 +55,12 @@ func TestAStateThatCannotBeWrittenCostsOnlyItself(t *testing.T) {
 	assert.ErrorContains(t, err, "lacks its Before")
 }
 
+func TestRecordTakesANilContext(t *testing.T) {
+	r := audittest.New(t)
+	r.Client.Record(nil, audit.Event{Action: "a"}) //nolint:staticcheck // It is the caller's mistake that is tested.
+	assert.Len(t, r.Events(), 1)
+}
+
 func TestTheRecorderCanRefuse(t *testing.T) {
 	r, cause := audittest.New(t), errors.New("no")
 	r.Refuse(cause)
