@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -17,6 +18,7 @@ import (
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/plain"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
 )
@@ -58,6 +60,12 @@ func TestAnEventThatCannotBeWrittenFailsTheCall(t *testing.T) {
 	_, err := db.ExecContext(t.Context(), "DROP TABLE audit_outbox")
 	require.NoError(t, err)
 	assert.ErrorContains(t, outbox.Outbox{}.Write(t.Context(), db, audit.Event{}), "auditcol outbox schema")
+}
+
+func TestAnEventThatTheCollectorWouldSetAsideForItsSizeFailsTheCall(t *testing.T) {
+	// A quote takes two bytes in the payload, and four in the row.
+	err := outbox.Outbox{}.Write(t.Context(), open(t), audit.Event{After: strings.Repeat(`"`, plain.MaxEventBytes/4)})
+	assert.ErrorContains(t, err, fmt.Sprintf("over %d MiB", plain.MaxEventBytes>>20))
 }
 
 // stored returns the document that a collector makes of a row.

@@ -15,6 +15,9 @@ import (
 	"github.com/auditcol/auditcol/internal/tree"
 )
 
+// maxRowBytes is the collector's limit on a row. A test holds the two equal.
+const maxRowBytes = 20 << 20
+
 var refiners = sync.Pool{New: func() any { return refine.New(normalize.BuiltIn(), &redact.Policy{}) }}
 
 // rowOf returns an event as JSON in the canonical attributes, diffed and stripped.
@@ -40,7 +43,11 @@ func rowOf(ctx context.Context, sent audit.Event, service string) (string, error
 	r.Normalizer.Derive(&e, hints)
 	r.Payloads(&e, hints)
 	e.Text, e.Flags = texts, flags|e.Flags&event.ListCut
-	return write(&r.Arena, &e), nil
+	row := write(&r.Arena, &e)
+	if len(row) > maxRowBytes {
+		return "", fmt.Errorf("audit: an event is over %d MiB as a row, with its changes, so no collector would take it; record less of its state", maxRowBytes>>20)
+	}
+	return row, nil
 }
 
 func write(arena *tree.Arena, e *event.Event) string {
