@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/outboxdb"
 )
 
 const rejectedRows = "otelcol_audit_outbox_rejected"
@@ -184,6 +185,33 @@ func TestARowThatCommitsAfterLaterOnesWereDrainedIsDelivered(t *testing.T) {
 	db.awaitRows(0)
 	c.drain()
 	assert.Equal(t, []string{"first", "second"}, b.recordIDs())
+}
+
+func TestABacklogIsReadAFewTimesAndNotOnceForEachBatch(t *testing.T) {
+	const backlog = 20_000
+	t.Parallel()
+	db := startPostgres(t).create("postgres")
+	db.run("ALTER TABLE audit_outbox SET (autovacuum_enabled = off)") // It comes a minute late at best.
+	db.run("INSERT INTO audit_outbox (event) SELECT repeat('x', 100) FROM generate_series(1, $1::int)", backlog)
+	table, err := outboxdb.Open(db.url)
+	require.NoError(t, err)
+	pass, err := table.Begin(t.Context())
+	require.NoError(t, err)
+	for !pass.Ended() {
+		batch, err := table.Claim(t.Context(), pass)
+		require.NoError(t, err)
+		_, err = batch.Settle(t.Context(), batch.Rows, nil)
+		require.NoError(t, err)
+	}
+	require.NoError(t, table.Close())
+
+	var read, removed int
+	await(t, patience, "the server has counted the work", func() bool {
+		require.NoError(t, db.QueryRowContext(t.Context(),
+			"SELECT seq_tup_read + idx_tup_fetch, n_tup_del FROM pg_stat_user_tables WHERE relname = 'audit_outbox'").Scan(&read, &removed))
+		return removed == backlog
+	})
+	assert.Less(t, read, 5*backlog)
 }
 
 func TestHealthSaysWhatTheDatabaseLacksAndTheDocumentedGrantsAreEnough(t *testing.T) {

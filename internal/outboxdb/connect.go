@@ -30,7 +30,8 @@ var (
 		size:  `octet_length(event::text)`,
 		lock:  ` FOR UPDATE SKIP LOCKED`,
 		// The server frees the rows of a collector that froze, or whose network went away.
-		begin: `SET LOCAL idle_in_transaction_session_timeout = '90s'`,
+		// Statistics know nothing of a fresh backlog, so the planner would read and sort all of it for each batch.
+		begin: `SET LOCAL idle_in_transaction_session_timeout = '90s'; SET LOCAL enable_sort = off`,
 	}
 	// SQLite has one lock, which the application needs. So two collectors may both deliver a row, and the store keeps one copy.
 	sqlite = dialect{time: `CAST(created_at AS TEXT)`, event: `CAST(event AS TEXT)`, size: `octet_length(event)`}

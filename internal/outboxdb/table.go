@@ -139,11 +139,12 @@ func list(ids []int64) string {
 	return strings.Join(texts, ", ")
 }
 
-// readTime also takes what SQLite's CURRENT_TIMESTAMP writes.
+// readTime also takes what SQLite's CURRENT_TIMESTAMP and Python's datetime write: a space for the T, and no zone for UTC.
 func readTime(text string) time.Time {
+	text = strings.Replace(text, " ", "T", 1)
 	when, err := time.Parse(time.RFC3339Nano, text)
 	if err != nil {
-		when, _ = time.Parse(time.DateTime, text)
+		when, _ = time.Parse(time.RFC3339Nano, text+"Z")
 	}
 	return when
 }

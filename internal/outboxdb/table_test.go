@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -81,4 +82,17 @@ func TestAPassEndsAtTheRowsThatWereThereAndItsBatchesAreBoundedInBytes(t *testin
 		sizes = append(sizes, len(claim().Rows))
 	}
 	assert.Equal(t, []int{2, 1, 1, 1}, sizes)
+}
+
+func TestARowsTimeIsReadInEachUsualSpelling(t *testing.T) {
+	s := newSite(t)
+	_, err := s.db.ExecContext(t.Context(), `INSERT INTO audit_outbox (event, created_at) VALUES
+		('', '2026-01-02T03:04:05.000Z'), ('', '2026-01-02 03:04:05'), ('', '2026-01-02T03:04:05'), ('', '2026-01-02 05:04:05.000000+02:00')`)
+	require.NoError(t, err)
+	_, claim := s.collector()
+	rows := claim().Rows
+	require.Len(t, rows, 4)
+	for _, row := range rows {
+		assert.Equal(t, time.Date(2026, 1, 2, 3, 4, 5, 0, time.UTC), row.Created.UTC())
+	}
 }
