@@ -11,8 +11,6 @@ import (
 
 	spb "google.golang.org/genproto/googleapis/rpc/status"
 	"google.golang.org/grpc"
-	"google.golang.org/grpc/codes"
-	"google.golang.org/grpc/status"
 	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/types/known/emptypb"
 )
@@ -91,8 +89,6 @@ func checkedCall(ctx context.Context, method string, request, reply any, to *grp
 	switch second := call(ctx, method, &emptypb.Empty{}, &emptypb.Empty{}, to, options...); {
 	case second == nil:
 		return err
-	case status.Code(second) == codes.ResourceExhausted: // It is a limit on the rate, then, and not on the size.
-		return status.Error(codes.Unavailable, status.Convert(second).Message())
 	case judge(second) == refused:
 		return fmt.Errorf("%w: %s", errRefusesAll, second.Error())
 	default:

@@ -185,7 +185,7 @@ func judge(err error) verdict {
 	case errors.Is(err, errNotCollector), errors.Is(err, errRefusesAll), strings.Contains(err.Error(), auth.MayNotIngest):
 		return misdirected
 	case errors.Is(err, ErrRefused), refusedText.MatchString(err.Error()), code == codes.InvalidArgument, code == codes.PermissionDenied,
-		code == codes.ResourceExhausted && len(status.Convert(err).Details()) == 0:
+		code == codes.ResourceExhausted && strings.Contains(err.Error(), "larger than max"): // Else it is a limit on the rate.
 		return refused
 	case misdirectedText.MatchString(err.Error()), code == codes.Unauthenticated, code == codes.Unimplemented:
 		return misdirected

@@ -14,7 +14,6 @@ import (
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
-	"github.com/auditcol/auditcol/internal/auth"
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/outboxdb"
 )
@@ -106,10 +105,21 @@ func judge(err error) (reason string, isFinal bool) {
 		return "a component of it failed; the collector's log says which", false
 	}
 	answer := answered.GRPCStatus()
-	switch code := answer.Code(); {
-	case !consumererror.IsPermanent(err), strings.Contains(answer.Message(), auth.MayNotIngest):
-	case code == codes.InvalidArgument, code == codes.PermissionDenied, code == codes.ResourceExhausted, strings.Contains(answer.Message(), "Status Code 413"):
-		isFinal = true
+	return answer.Message(), consumererror.IsPermanent(err) && blamesEvents(answer)
+}
+
+// blamesEvents goes by a gateway's words as well as its code, since a proxy that refuses every
+// request, or limits their rate, uses the same codes.
+func blamesEvents(answer *status.Status) bool {
+	says := func(text string) bool { return strings.Contains(answer.Message(), text) }
+	switch answer.Code() {
+	case codes.InvalidArgument:
+		return !strings.HasSuffix(answer.Message(), "Status Code 400") // A gateway gives a reason.
+	case codes.PermissionDenied:
+		return says("another tenant")
+	case codes.ResourceExhausted:
+		return says("larger than max")
+	default:
+		return says("Status Code 413")
 	}
-	return answer.Message(), isFinal
 }
