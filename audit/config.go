@@ -177,7 +177,7 @@ func newHTTPClient(secure *tls.Config) (*http.Client, error) {
 func tlsFromVariables() (*tls.Config, error) {
 	config := &tls.Config{}
 	if file := otlpVariable("CERTIFICATE"); file != "" {
-		text, err := os.ReadFile(file) //nolint:gosec // The program's own environment names it.
+		text, err := os.ReadFile(file)
 		if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(text) {
 			return nil, errors.New("audit: OTEL_EXPORTER_OTLP_CERTIFICATE must name a readable file of PEM certificates")
 		}
