@@ -19,7 +19,7 @@ MVN := mvn --batch-mode --quiet --file examples/java
 # --write formats.
 PRETTIER ?= --check
 
-.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz bench microbench querybench proofbench clean
+.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz bench pgo microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
@@ -84,8 +84,14 @@ fuzz:
 	done
 
 # docs/performance.md has the method. -rounds, -sides and -profiles go in BENCHFLAGS.
-bench: dist/stock/stock
+bench: build dist/stock/stock
 	cd testbed && go test -run '^$$' -bench '$(BENCH)' -benchtime 1x -timeout 3h $(BENCHFLAGS)
+
+# The profile that guides the compiler. One that is out of date costs only speed.
+pgo: build
+	mkdir -p dist/profiles
+	cd testbed && go test -run '^$$' -bench Peer -benchtime 1x -timeout 1h -rounds 1 -sides 'auditcol|embedded' -profiles $(CURDIR)/dist/profiles
+	go tool pprof -proto dist/profiles/*.pprof > cmd/auditcol/default.pgo
 
 dist/stock/stock: testbed/stock/manifest.yaml $(TOOLS)/builder
 	mkdir -p dist

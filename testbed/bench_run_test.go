@@ -157,12 +157,13 @@ func (c *collector) meter(f figures, events int) (done func()) {
 	}
 }
 
-func (c *collector) profiled(name string) *collector {
-	if *profiles == "" {
+// released makes it the binary of `make build`, and has it write a profile if that was asked.
+func (c *collector) released(store string) *collector {
+	if c.command[0] = "../bin/auditcol"; *profiles == "" {
 		return c
 	}
 	return c.with("--set=service.extensions=[pprof,audit_store,audit_auth,audit_api,audit_health]", "--set=extensions.pprof.endpoint="+freeAddress(c.t),
-		"--set=extensions.pprof.save_to_file="+filepath.Join(*profiles, strings.ReplaceAll(c.t.Name(), "/", "-")+"-"+name+".pprof"))
+		"--set=extensions.pprof.save_to_file="+filepath.Join(*profiles, strings.ReplaceAll(c.t.Name(), "/", "-")+"-"+store+".pprof"))
 }
 
 func (t *traffic) through(b *bed, c *collector, f figures) {
@@ -172,7 +173,7 @@ func (t *traffic) through(b *bed, c *collector, f figures) {
 }
 
 func (t *traffic) auditcol(name string) side {
-	return side{name, func(b *bed, f figures) { t.through(b, b.newCollector().profiled("opensearch"), f) }}
+	return side{name, func(b *bed, f figures) { t.through(b, b.newCollector().released("opensearch"), f) }}
 }
 
 func (t *traffic) stock(name string, args ...string) side {
@@ -186,7 +187,7 @@ func (t *traffic) stock(name string, args ...string) side {
 
 func (t *traffic) embedded() side {
 	return side{"embedded", func(b *bed, f figures) {
-		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "").profiled("sqlite").start()
+		c := b.newCollector("AUDITCOL_OPENSEARCH_URL", "").released("sqlite").start()
 		done, start := c.meter(f, t.events), time.Now()
 		t.sendTo(c, f, t.requests)
 		await(b.t, time.Hour, "the events are stored", func() bool { return c.delivered("stored") >= t.events })
@@ -235,7 +236,7 @@ func (t *traffic) straight(name string, bulks []string, edits ...string) side {
 // collector then takes little of the cores that it shares with the cluster.
 func (t *traffic) backlog(name string) side {
 	return side{name, func(b *bed, f figures) {
-		c := b.newCollector().start()
+		c := b.newCollector().released("queue").start()
 		t.sendTo(c, f, t.requests[:1])
 		b.awaitIndexed(t.perRequest)
 		c.stop()

@@ -65,8 +65,9 @@ func runAll(m *testing.M) (code int, err error) {
 	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		builds[1] = slices.Insert(builds[1], 0, "-race")
 	}
+	// With its profile, the binary would share no compiled package with the tests.
 	for _, args := range builds {
-		build := exec.Command("go", append([]string{"build", "-o", binaries + string(filepath.Separator)}, args...)...)
+		build := exec.Command("go", append([]string{"build", "-pgo=off", "-o", binaries + string(filepath.Separator)}, args...)...)
 		if output, err := build.CombinedOutput(); err != nil {
 			return 0, fmt.Errorf("building: %w\n%s", err, output)
 		}

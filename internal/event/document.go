@@ -70,9 +70,9 @@ func (enc *Encoder) Append(dst []byte, e *Event, arrival Arrival) ([]byte, ID) {
 	doc := writer{out: append(dst, `{"`+StoredID+`":"`...)}
 	doc.out = append(id.Append(doc.out), '"')
 	doc.time(Timestamp.Stored, e.When(arrival.At))
-	for field, text := range e.Text {
+	for field, text := range &e.Text {
 		if text != "" {
-			doc.key(Fields[field].Stored)
+			doc.member(fieldKeys[field])
 			doc.out = tree.AppendString(doc.out, text)
 		}
 	}
@@ -113,20 +113,40 @@ type writer struct {
 	inside string
 }
 
-func (w *writer) key(stored string) {
-	parent, name, nested := strings.Cut(stored, ".")
-	if !nested {
-		parent, name = "", stored
+// key is a stored name as JSON: as the first member of its parent, and as a later one.
+type key struct{ parent, first, later string }
+
+func keyOf(stored string) *key {
+	if parent, name, nested := strings.Cut(stored, "."); nested {
+		return &key{parent, `,"` + parent + `":{"` + name + `":`, `,"` + name + `":`}
 	}
-	if w.inside != "" && w.inside != parent {
+	return &key{first: `,"` + stored + `":`, later: `,"` + stored + `":`}
+}
+
+var fieldKeys, termsKey, textKey = func() (keys [FieldCount]*key) {
+	for field, name := range Fields {
+		keys[field] = keyOf(name.Stored)
+	}
+	return keys
+}(), keyOf(StoredTerms), keyOf(StoredText)
+
+func (w *writer) member(k *key) {
+	if w.inside == k.parent {
+		w.out = append(w.out, k.later...)
+		return
+	}
+	if w.inside != "" {
 		w.out = append(w.out, '}')
 	}
-	w.out = append(w.out, ',', '"')
-	if parent != "" && w.inside != parent {
-		w.out = append(append(w.out, parent...), `":{"`...)
+	w.inside, w.out = k.parent, append(w.out, k.first...)
+}
+
+// key starts a member of the document itself.
+func (w *writer) key(name string) {
+	if w.inside != "" {
+		w.inside, w.out = "", append(w.out, '}')
 	}
-	w.inside = parent
-	w.out = append(append(w.out, name...), '"', ':')
+	w.out = append(append(append(w.out, ',', '"'), name...), '"', ':')
 }
 
 func (w *writer) raw(stored string, json []byte) {

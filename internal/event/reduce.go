@@ -22,9 +22,10 @@ func Reduce(document []byte) ([]byte, error) {
 	}
 	whole := stored.root
 	doc := writer{out: tree.Append([]byte(`{"`+StoredID+`":`), whole.Get(StoredID))}
-	for _, field := range Fields {
-		if text := stored.At(field.Stored).AsText(); text != "" {
-			doc.raw(field.Stored, tree.AppendString(nil, tree.Clip(text, reducedTextBytes)))
+	for field, key := range fieldKeys {
+		if text := stored.Text(Field(field)); text != "" {
+			doc.member(key)
+			doc.out = tree.AppendString(doc.out, tree.Clip(text, reducedTextBytes))
 		}
 	}
 	if groups := whole.Get(Groups.Stored); groups != nil {

@@ -33,12 +33,14 @@ func (s *search) write(doc *writer, e *Event) {
 	if len(s.terms) > 0 {
 		s.terms = append(s.terms, ']')
 		s.terms[0] = '['
-		doc.raw(StoredTerms, s.terms)
+		doc.member(termsKey)
+		doc.out = append(doc.out, s.terms...)
 	}
 	if len(s.text) > 0 {
 		s.text = append(s.text, '"')
 		s.text[0] = '"'
-		doc.raw(StoredText, s.text)
+		doc.member(textKey)
+		doc.out = append(doc.out, s.text...)
 	}
 }
 

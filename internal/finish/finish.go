@@ -13,6 +13,7 @@ import (
 	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 	"github.com/auditcol/auditcol/internal/tree"
+	"github.com/auditcol/auditcol/internal/words"
 )
 
 // dueMargin is far longer than a write takes to show in a query.
@@ -37,6 +38,7 @@ type Request struct {
 type Finisher struct {
 	reader  prepare.Reader
 	encoder event.Encoder
+	tenants words.Memo[seal.Tenant]
 	body    []byte
 }
 
@@ -50,7 +52,7 @@ func (f *Finisher) Each(logs plog.Logs, request Request, use func(*event.Event, 
 		f.body, id = f.encoder.Append(f.body[:0], e, event.Arrival{At: request.Arrival, Retention: class.Name, Flags: flags, SentBy: request.SentBy})
 		return use(e, store.Document{
 			ID: id, Partition: partition, Policy: request.Policy.Version,
-			Arrival: request.Arrival.UnixMilli(), Tenant: seal.TenantOf(e.Text[event.Tenant]), Body: f.body,
+			Arrival: request.Arrival.UnixMilli(), Tenant: f.tenants.Get(e.Text[event.Tenant], seal.TenantOf), Body: f.body,
 		})
 	})
 }

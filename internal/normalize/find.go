@@ -12,7 +12,7 @@ import (
 type finder struct {
 	arena   *tree.Arena
 	plan    *Plan
-	matches []words.Memo[match] // by the slot of the object that has the key
+	matches []words.Memo[*match] // by the slot of the object that has the key
 
 	found     []*tree.Node // by slot
 	passed    []bool       // by slot: a flattened key goes through it
@@ -23,7 +23,7 @@ type finder struct {
 
 // flattened is a member such as "audit.before.title", which belongs inside a payload.
 type flattened struct {
-	match
+	*match
 	node *tree.Node
 }
 
@@ -34,7 +34,7 @@ type parsedText struct {
 }
 
 func newFinder(arena *tree.Arena, p *Plan) finder {
-	return finder{arena: arena, plan: p, matches: make([]words.Memo[match], p.count+1), found: make([]*tree.Node, p.count+1), passed: make([]bool, p.count+1)}
+	return finder{arena: arena, plan: p, matches: make([]words.Memo[*match], p.count+1), found: make([]*tree.Node, p.count+1), passed: make([]bool, p.count+1)}
 }
 
 func (f *finder) find(record *tree.Node) {

@@ -59,8 +59,8 @@ type match struct {
 	parents []*slot
 }
 
-func (s *slot) match(key string) match {
-	var found match
+func (s *slot) match(key string) *match {
+	found := &match{}
 	for at := 0; ; {
 		part, _, more := strings.Cut(key[at:], ".")
 		if s = s.children[words.Fold(part)]; s == nil || !more {

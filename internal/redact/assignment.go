@@ -51,6 +51,9 @@ func (t *textScan) assignment(separator int) bool {
 		return false // "password= user=x" has an empty password.
 	}
 	from = blanks.span(t.text, from)
+	if below := spaces.span(t.text, from); !name.bare && t.text[separator] == ':' && byteAt(t.text, below) == '"' {
+		from = below // JSON may have its value on the next line.
+	}
 
 	switch first := byteAt(t.text, from); {
 	case name.secrecy < likely: // It names a pair.

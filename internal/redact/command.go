@@ -53,7 +53,11 @@ func toolNamed(path string) *tool {
 	if len(path) > maxLabelBytes {
 		return nil
 	}
-	return toolsByProgram[strings.TrimSuffix(path[strings.LastIndexAny(path, `/\`)+1:], ".exe")]
+	start := len(path)
+	for start > 0 && path[start-1] != '/' && path[start-1] != '\\' {
+		start--
+	}
+	return toolsByProgram[strings.TrimSuffix(path[start:], ".exe")]
 }
 
 type argument uint8

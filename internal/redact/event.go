@@ -64,7 +64,7 @@ func (s *Stripper) Fields(e *event.Event, sources *[event.FieldCount]string, gro
 		e.Groups[i] = s.field(e, event.Groups.Stored, group, v)
 	}
 	e.Groups = slices.DeleteFunc(e.Groups, func(group string) bool { return group == "" })
-	for field, text := range e.Text {
+	for field, text := range &e.Text {
 		switch event.Field(field) {
 		case event.TraceID, event.SpanID, event.Outcome:
 		default:

@@ -71,8 +71,21 @@ var formsByFirstByte = func() (index [256][]prefixedForm) {
 	return index
 }()
 
+// formStarts has a bit for the first two bytes of each prefix, which rule out nearly every word.
+var formStarts = func() (second [256]uint64) {
+	for first, listed := range &formsByFirstByte {
+		for _, f := range listed {
+			second[first] |= 1 << (f.prefix[1] % 64)
+		}
+	}
+	return second
+}()
+
 // form looks for a form that starts at start.
 func (t *textScan) form(start int) bool {
+	if formStarts[t.text[start]]&(1<<(byteAt(t.text, start+1)%64)) == 0 {
+		return false
+	}
 	for _, f := range formsByFirstByte[t.text[start]] {
 		if byteAt(t.text, start+1) != f.prefix[1] || !strings.HasPrefix(t.text[start:], f.prefix) {
 			continue

@@ -262,6 +262,11 @@ func TestAMaskThatASenderWritesHidesNothing(t *testing.T) {
 	}
 }
 
+func TestBrokenJSONWithAValueOnTheNextLineIsStripped(t *testing.T) {
+	got := redact.New(&redact.Policy{}, new(tree.Arena)).Name("{\"password\":\r\n  \"hunter22x\",")
+	assert.Equal(t, "{\"password\":\r\n  \"[REDACTED]\",", got)
+}
+
 func TestJSONPastTheLimitsIsStillStrippedAsText(t *testing.T) {
 	deep := strings.Repeat("[", 2*event.MaxDepth) + `{"password":"«x1»"}` + strings.Repeat("]", 2*event.MaxDepth)
 	got, _ := stripText(sent(deep))

@@ -117,12 +117,12 @@ func (a *Arena) Settle(object *Node) {
 		if len(member.Key) > maxKeyBytes {
 			members[i], settled = a.wrapLongKey(member), false
 		}
-		settled = settled && (i == 0 || members[i-1].Key < member.Key)
+		settled = settled && (i == 0 || isBefore(members[i-1].Key, member.Key))
 	}
 	if settled {
 		return
 	}
-	slices.SortStableFunc(members, func(x, y *Node) int { return strings.Compare(x.Key, y.Key) })
+	sortByKey(members)
 	unique := members[:0]
 	for len(members) > 0 {
 		same := 1
@@ -136,6 +136,27 @@ func (a *Arena) Settle(object *Node) {
 		unique, members = append(unique, member), members[same:]
 	}
 	object.Kids = unique
+}
+
+// sortByKey is stable. Most objects are small, and most of their keys differ in the first byte.
+func sortByKey(members []*Node) {
+	if len(members) > 20 {
+		slices.SortStableFunc(members, func(x, y *Node) int { return strings.Compare(x.Key, y.Key) })
+		return
+	}
+	for i, member := range members {
+		for ; i > 0 && isBefore(member.Key, members[i-1].Key); i-- {
+			members[i] = members[i-1]
+		}
+		members[i] = member
+	}
+}
+
+func isBefore(x, y string) bool {
+	if x != "" && y != "" && x[0] != y[0] {
+		return x[0] < y[0]
+	}
+	return x < y
 }
 
 func (a *Arena) merge(same []*Node) *Node {

@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 	"unicode/utf8"
@@ -25,5 +27,18 @@ func TestEveryByteIsJudgedRightAtEveryPlaceInATextOfEveryLength(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestMembersAreSortedAsTheLibrarySortsThem(t *testing.T) {
+	random, keys := rand.New(rand.NewPCG(1, 0)), []string{"", "a", "a", "ab", "b", "B", "é", "\x00"}
+	for range 2000 {
+		members := make([]*Node, random.IntN(25))
+		for i := range members {
+			members[i] = &Node{Key: keys[random.IntN(len(keys))], Start: uint32(i)}
+		}
+		want := slices.SortedStableFunc(slices.Values(members), func(x, y *Node) int { return strings.Compare(x.Key, y.Key) })
+		sortByKey(members)
+		require.True(t, slices.Equal(want, members))
 	}
 }

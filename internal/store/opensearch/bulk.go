@@ -1,7 +1,6 @@
 package opensearch
 
 import (
-	"bytes"
 	"cmp"
 	"context"
 	"math"
@@ -82,14 +81,18 @@ func sizeOf(items []item) (size int) {
 func (s *Store) send(ctx context.Context, items []item) (held, err error) {
 	size := sizeOf(items)
 	// The buffer is not reused: net/http may read a body for a moment after an early answer.
-	body := make([]byte, 0, size)
+	var body strings.Builder
+	body.Grow(size)
+	var action []byte
 	for _, item := range items {
-		body = append(append(body, `{"create":{"_index":"`...), item.target.name...)
-		body = append(item.ID.Append(append(body, `","_id":"`...)), "\"}}\n"...)
-		body = append(append(body, item.Body...), '\n')
+		action = append(append(action[:0], `{"create":{"_index":"`...), item.target.name...)
+		action = append(item.ID.Append(append(action, `","_id":"`...)), "\"}}\n"...)
+		body.Write(action)
+		body.Write(item.Body)
+		body.WriteByte('\n')
 	}
 	reply, err := s.cluster.fetch(ctx, "writing events", opensearchapi.BulkRequest{
-		Body: bytes.NewReader(body), FilterPath: replyFilter, Timeout: shardWait,
+		Body: strings.NewReader(body.String()), FilterPath: replyFilter, Timeout: shardWait,
 	})
 	switch {
 	case err == nil:

@@ -43,7 +43,7 @@ func Open(ctx context.Context, dir string) (*Store, error) {
 	if err == nil {
 		// The queue lets go of an event when Write returns, so each commit is synced.
 		s.writer, err = connect(path, "_txlock=immediate&_pragma=page_size(8192)&_journal_mode=WAL&_pragma=synchronous(FULL)"+
-			"&_pragma=journal_size_limit(67108864)&_pragma=wal_autocheckpoint(6000)&_pragma=cache_size(-16000)&_pragma=secure_delete(FAST)")
+			"&_pragma=journal_size_limit(67108864)&_pragma=wal_autocheckpoint(6000)&_pragma=cache_size(-8000)&_pragma=secure_delete(FAST)")
 	}
 	if err == nil {
 		s.writer.SetMaxOpenConns(1)
