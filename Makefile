@@ -91,7 +91,7 @@ bench: build dist/stock/stock
 pgo: build
 	mkdir -p dist/profiles
 	cd testbed && go test -run '^$$' -bench Peer -benchtime 1x -timeout 1h -rounds 1 -sides 'auditcol|embedded' -profiles $(CURDIR)/dist/profiles
-	go tool pprof -proto dist/profiles/*.pprof > cmd/auditcol/default.pgo
+	go tool pprof -proto -symbolize=none bin/auditcol dist/profiles/*.pprof > cmd/auditcol/default.pgo
 
 dist/stock/stock: testbed/stock/manifest.yaml $(TOOLS)/builder
 	mkdir -p dist

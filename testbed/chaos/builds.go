@@ -111,7 +111,7 @@ func (b build) compile(ctx context.Context, dir string) error {
 	if err != nil {
 		return err
 	}
-	cmd := exec.CommandContext(ctx, "go", "build", "-trimpath", "-pgo=off", "-ldflags=-w", "-overlay", overlay, "-o", filepath.Join(dir, binaryName), "./cmd/auditcol")
+	cmd := exec.CommandContext(ctx, "go", "build", "-trimpath", "-ldflags=-w", "-overlay", overlay, "-o", filepath.Join(dir, binaryName), "./cmd/auditcol")
 	cmd.Dir, cmd.Env = root, append(os.Environ(), "CGO_ENABLED=0")
 	if output, err := cmd.CombinedOutput(); err != nil {
 		return fmt.Errorf("building %s: %w\n%s", b.name, err, output)
