@@ -3,6 +3,7 @@ package auditexporter
 import (
 	"encoding/binary"
 	"errors"
+	"slices"
 
 	"go.opentelemetry.io/collector/pdata/plog"
 
@@ -55,6 +56,9 @@ func (e *entry) start(policy int) {
 func (e *entry) add(doc store.Document) {
 	if doc.Partition != e.partition {
 		e.partition, e.partitionText = doc.Partition, doc.Partition.String()
+	}
+	if need := headerBytes + len(e.partitionText) + len(doc.Body); cap(e.data)-len(e.data) < need {
+		e.data = slices.Grow(e.data, max(need, min(len(e.data), keptEntryBytes))) // append would grow it by only a quarter.
 	}
 	e.data = append(append(e.data, doc.ID[:]...), doc.Tenant[:]...)
 	e.data = binary.BigEndian.AppendUint32(binary.BigEndian.AppendUint64(e.data, uint64(doc.Arrival)), uint32(len(doc.Body)))

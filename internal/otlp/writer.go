@@ -60,6 +60,7 @@ var canonical = func() []attribute {
 type Writer struct {
 	attributes xpdata.MapBuilder
 	json       []byte
+	kept       strings.Builder
 	size       int
 }
 
@@ -127,14 +128,24 @@ func (w *Writer) list(name string, texts iter.Seq[string]) {
 func (w *Writer) payload(name string, n *tree.Node) {
 	if n != nil {
 		w.json = tree.Append(w.json[:0], n)
-		w.text(name, string(w.json))
+		w.text(name, w.keep(w.json))
 	}
+}
+
+// keep copies text into memory that is taken for many texts at once, and is never written again.
+func (w *Writer) keep(text []byte) string {
+	if w.kept.Cap()-w.kept.Len() < len(text) {
+		w.kept.Reset()
+		w.kept.Grow(max(len(text), 16<<10))
+	}
+	w.kept.Write(text)
+	return w.kept.String()[w.kept.Len()-len(text):]
 }
 
 func (w *Writer) redactions(name string, e *event.Event) {
 	if len(e.Redactions) > 0 {
 		w.json = e.AppendRedactions(w.json[:0])
-		w.text(name, string(w.json))
+		w.text(name, w.keep(w.json))
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
+	"hash/crc32"
 	"os"
 	"path/filepath"
 	"slices"
@@ -59,7 +60,7 @@ func files(t *testing.T, dir, pattern string) []string {
 
 func framed(entries ...string) (data []byte) {
 	for i, entry := range entries {
-		data = append(appendHeader(data, []byte(entry), int64(i+1)), entry...)
+		data = append(appendHeader(data, len(entry), crc32.Checksum([]byte(entry), castagnoli), int64(i+1)), entry...)
 	}
 	return data
 }

@@ -102,11 +102,11 @@ func itemsIn(path string, size int64) int64 {
 	return 0
 }
 
-func appendHeader(dst, entry []byte, items int64) []byte {
+func appendHeader(dst []byte, length int, sum uint32, items int64) []byte {
 	start := len(dst)
 	dst = append(dst, frameMark...)
-	dst = binary.BigEndian.AppendUint32(dst, uint32(len(entry)))
-	dst = binary.BigEndian.AppendUint32(dst, crc32.Checksum(entry, castagnoli))
+	dst = binary.BigEndian.AppendUint32(dst, uint32(length))
+	dst = binary.BigEndian.AppendUint32(dst, sum)
 	dst = binary.BigEndian.AppendUint32(dst, uint32(items))
 	return binary.BigEndian.AppendUint32(dst, crc32.Checksum(dst[start:], castagnoli))
 }

@@ -3,6 +3,7 @@ package queue
 import (
 	"bufio"
 	"fmt"
+	"hash/crc32"
 	"os"
 
 	"github.com/auditcol/auditcol/internal/durable"
@@ -13,6 +14,7 @@ const writeBufferBytes = 256 << 10
 // pending is an entry whose writer is waiting.
 type pending struct {
 	entry  []byte
+	sum    uint32
 	items  int
 	result chan error
 }
@@ -21,7 +23,8 @@ type pending struct {
 // at the same time share one sync. After an error the entry may or may not be read.
 // items is what it adds to Items.
 func (q *Queue) Append(entry []byte, items int) error {
-	p := &pending{entry: entry, items: items, result: make(chan error, 1)}
+	// The checksum is taken here, where the entry is in the cache and no other writer waits for it.
+	p := &pending{entry: entry, sum: crc32.Checksum(entry, castagnoli), items: items, result: make(chan error, 1)}
 	select {
 	case q.appends <- p:
 		return <-p.result
@@ -91,7 +94,7 @@ func (q *Queue) commit(buffer *bufio.Writer, group []*pending, size int64) error
 	for _, p := range group {
 		items += int64(p.items)
 		// A bufio.Writer keeps its first error for Flush.
-		_, _ = buffer.Write(appendHeader(buffer.AvailableBuffer(), p.entry, items))
+		_, _ = buffer.Write(appendHeader(buffer.AvailableBuffer(), len(p.entry), p.sum, items))
 		_, _ = buffer.Write(p.entry)
 	}
 	err := buffer.Flush()

@@ -130,6 +130,9 @@ func (s *Sealer) group(docs []store.Document, policy seal.Hash) (groups []*group
 		g := filling[doc.Partition]
 		if g == nil || len(g.docs) >= most {
 			g = &group{chain: s.chainOf(doc, policy), first: doc.Arrival, last: doc.Arrival}
+			if i == 0 { // It is nearly always the only one.
+				g.docs, g.records = make([]int, 0, min(len(docs), most)), make(seal.Records, 0, min(len(docs), most)*seal.RecordBytes)
+			}
 			filling[doc.Partition], groups = g, append(groups, g)
 		}
 		g.docs, g.first, g.last = append(g.docs, i), min(g.first, doc.Arrival), max(g.last, doc.Arrival)

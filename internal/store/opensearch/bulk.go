@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 	"go.uber.org/zap"
 	"golang.org/x/sync/errgroup"
 
@@ -18,20 +17,16 @@ import (
 )
 
 const (
-	// actionBytes is what an item's action line takes beside the name of its index.
-	actionBytes = len(`{"create":{"_index":"","_id":""}}`) + 40 + 2
 	// leastBulkBytes keeps one stray 413 from making every later request tiny.
 	leastBulkBytes = 256 << 10
 	// bulksAtOnce keeps several of a node's threads at work: it gives one to each request for a shard.
 	bulksAtOnce = 4
+	// created is the line of the reply that nearly every item has.
+	created = `{"create":{"status":201}}`
 	// shardWait is how long OpenSearch waits for a shard that is down. Its own minute would outlast
 	// the request, and hold the events of every other index with it.
 	shardWait = 2 * time.Second
 )
-
-var replyFilter = []string{"items.*.status", "items.*.error.type", "items.*.error.reason"}
-
-func (i item) size() int { return actionBytes + len(i.target.name) + len(i.Body) }
 
 // bulk writes items in requests of bounded size, and sets their outcomes. Its results are those of send.
 func (s *Store) bulk(ctx context.Context, items []item) (held, err error) {
@@ -69,31 +64,12 @@ func split(items []item, limit int) (pieces [][]item) {
 	return pieces
 }
 
-func sizeOf(items []item) (size int) {
-	for _, item := range items {
-		size += item.size()
-	}
-	return size
-}
-
 // send writes items in one request, or in halves if that is too large. held says why some
 // items were not stored, and err why the request as a whole failed.
 func (s *Store) send(ctx context.Context, items []item) (held, err error) {
-	size := sizeOf(items)
-	// The buffer is not reused: net/http may read a body for a moment after an early answer.
-	var body strings.Builder
-	body.Grow(size)
-	var action []byte
-	for _, item := range items {
-		action = append(append(action[:0], `{"create":{"_index":"`...), item.target.name...)
-		action = append(item.ID.Append(append(action, `","_id":"`...)), "\"}}\n"...)
-		body.Write(action)
-		body.Write(item.Body)
-		body.WriteByte('\n')
-	}
-	reply, err := s.cluster.fetch(ctx, "writing events", opensearchapi.BulkRequest{
-		Body: strings.NewReader(body.String()), FilterPath: replyFilter, Timeout: shardWait,
-	})
+	body := &bulkBody{items: items}
+	reply, err := s.cluster.fetch(ctx, "writing events", bulkRequest{body})
+	body.end()
 	switch {
 	case err == nil:
 		return s.judge(items, reply)
@@ -103,7 +79,7 @@ func (s *Store) send(ctx context.Context, items []item) (held, err error) {
 		s.refuse(items[0], err)
 		return nil, nil
 	}
-	s.bulkBytes.Store(min(s.bulkBytes.Load(), int64(max(size/2, leastBulkBytes))))
+	s.bulkBytes.Store(min(s.bulkBytes.Load(), int64(max(sizeOf(items)/2, leastBulkBytes))))
 	firstHeld, err := s.send(ctx, items[:len(items)/2])
 	if err != nil {
 		return nil, err
@@ -114,6 +90,12 @@ func (s *Store) send(ctx context.Context, items []item) (held, err error) {
 
 // judge sets the outcome of each item from its own line of the reply.
 func (s *Store) judge(items []item, reply []byte) (held, err error) {
+	if string(reply) == `{"items":[`+strings.Repeat(created+",", len(items)-1)+created+"]}" {
+		for _, item := range items {
+			*item.outcome = store.Stored
+		}
+		return nil, nil
+	}
 	var arena tree.Arena
 	root, _ := arena.Parse(string(reply), tree.Limits{Depth: 64, Values: math.MaxInt})
 	results := root.Get("items")

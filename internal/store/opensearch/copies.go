@@ -36,6 +36,7 @@ func (s *Store) withoutCopies(ctx context.Context, items []item, now time.Time) 
 
 	var look lookup
 	var doubtful []item
+	fresh = make([]item, 0, len(items))
 	rivalries := map[situation]rivalry{}
 	for i, item := range items {
 		in := situation{item.target, item.ID.Time().Truncate(day), isStray[i]}

@@ -51,7 +51,7 @@ func (s *Store) Write(ctx context.Context, docs []store.Document) ([]store.Outco
 func (s *Store) round(ctx context.Context, items []item) (again []item, err error) {
 	items, aimErr := s.aim(ctx, items)
 	items, lookErr := s.withoutCopies(ctx, items, time.Now())
-	var fitting, over []item
+	fitting, over := make([]item, 0, len(items)), []item(nil)
 	for _, item := range items {
 		if item.target.room--; item.target.room >= 0 {
 			fitting = append(fitting, item)
@@ -81,7 +81,7 @@ func (s *Store) round(ctx context.Context, items []item) (again []item, err erro
 
 // aim gives each item its target, and returns those whose target takes events.
 func (s *Store) aim(ctx context.Context, items []item) (aimed []item, cause error) {
-	targets := map[retention.Partition]*target{}
+	targets, aimed := map[retention.Partition]*target{}, make([]item, 0, len(items))
 	for _, item := range items {
 		if item.target = targets[item.Partition]; item.target == nil {
 			item.target = s.targetOf(ctx, item.Partition)
