@@ -35,7 +35,9 @@ func kubernetes(s *Source) Object {
 		},
 		"spec": Object{
 			"serviceAccountName": app, "restartPolicy": "Always", "terminationGracePeriodSeconds": 30,
-			"volumes": several(3, func() Object { return Object{"name": "data-" + s.hex(5), "configMap": Object{"name": app, "defaultMode": 420}} }),
+			"volumes": several(3, func() Object {
+				return Object{"name": "data-" + s.hex(5), "configMap": Object{"name": app, "defaultMode": 420}}
+			}),
 			"containers": several(2+s.IntN(3), func() Object {
 				return Object{
 					"name": app, "image": "images.example.com/" + app + "@sha256:" + s.hex(64), "args": []string{"--port=8080", "--log-level=info", "--config=/etc/" + app + ".yaml"},
@@ -43,7 +45,9 @@ func kubernetes(s *Source) Object {
 						Object{"name": "DB_PASSWORD", "value": fixture.Secret + s.hex(12)}),
 					"resources":      Object{"limits": Object{"cpu": "500m", "memory": "512Mi"}, "requests": Object{"cpu": "100m", "memory": "128Mi"}},
 					"readinessProbe": Object{"httpGet": Object{"path": "/ready", "port": 8080, "scheme": "HTTP"}, "periodSeconds": 10, "failureThreshold": 3},
-					"volumeMounts":   several(2, func() Object { return Object{"name": "data-" + s.hex(5), "mountPath": "/var/run/" + app, "readOnly": true} }),
+					"volumeMounts": several(2, func() Object {
+						return Object{"name": "data-" + s.hex(5), "mountPath": "/var/run/" + app, "readOnly": true}
+					}),
 				}
 			}),
 		},

@@ -79,4 +79,6 @@ func agentOf(user uint64) string {
 	}[user%4]
 }
 
-func addressOf(user uint64) string { return fmt.Sprintf("10.%d.%d.%d", user>>16, user>>8&255, user&255) }
+func addressOf(user uint64) string {
+	return fmt.Sprintf("10.%d.%d.%d", user>>16, user>>8&255, user&255)
+}
