@@ -103,7 +103,7 @@ microbench:
 querybench:
 	cd testbed && go test -run '^$$' -bench Queries -benchtime 300x -timeout 2h
 
-proofbench:
+proofbench: build
 	cd testbed && go test -run '^$$' -bench 'Sealing|Verify|Outage' -benchtime 1x -timeout 2h
 
 clean:

@@ -47,12 +47,13 @@ func BenchmarkSealing(b *testing.B) {
 			var cost [2]float64
 			for turn := range 2 {
 				on := (pair + turn) % 2
-				c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address).with(fmt.Sprint("--set=extensions.audit_store.proof.enabled=", on == 1)).start()
-				running := c.process
+				c := newSoleBed(b).newCollector("AUDITCOL_OPENSEARCH_URL", address).released("sealing").with(fmt.Sprint("--set=extensions.audit_store.proof.enabled=", on == 1)).start()
+				f := figures{}
+				done := c.meter(f, events)
 				c.load(fixture.MapBody, 0, events)
 				require.Equal(b, events, c.delivered("stored"))
-				c.stop()
-				cost[on] = float64(running.CPU().Microseconds()) / events
+				done()
+				cost[on] = f[collectorCPU]
 			}
 			ratios, sealed = append(ratios, cost[1]/cost[0]), append(sealed, cost[1])
 		}

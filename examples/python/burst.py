@@ -2,8 +2,9 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from audit import audit
 from opentelemetry import trace
+
+from audit import audit
 
 _UNSAMPLED = trace.NonRecordingSpan(trace.SpanContext(0x4BF92F3577B34DA6A3CE929D0E0E4736, 1, is_remote=True))
 
