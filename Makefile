@@ -10,6 +10,7 @@ CHAOS_SEED ?= 0
 CHAOS_EVENTS ?= 1000000
 CHAOS_FAULTS ?= 60
 CHAOS_BUILDS ?= sound
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64
 
 BUILD := CGO_ENABLED=0 go build -trimpath
 TOOLS := $(CURDIR)/bin/tools
@@ -19,10 +20,14 @@ MVN := mvn --batch-mode --quiet --file examples/java
 # --write formats.
 PRETTIER ?= --check
 
-.PHONY: build run run-opensearch test chaos chaos-short lint lint-js lint-python lint-java example-python example-node example-java generate ocb fuzz bench pgo microbench querybench proofbench clean
+.PHONY: build package run run-opensearch test test-shipped test-ism chaos chaos-short lint lint-js lint-python lint-java lint-deploy \
+	example-python example-node example-java generate ocb fuzz bench pgo microbench querybench proofbench clean
 
 build:
 	$(BUILD) -ldflags '-X main.version=$(VERSION)' -o bin/auditcol ./cmd/auditcol
+
+package: build $(TOOLS)/nfpm
+	deploy/package/build.sh $(VERSION) dist/package $(PLATFORMS)
 
 run run-opensearch: build
 	$(BUILD) -o bin/run-demo ./testbed/cmd/run-demo
@@ -35,6 +40,14 @@ test:
 		(cd testbed && OPENSEARCH_VERSION=$${version#newest} go test $(RACE) -timeout 30m) || exit 1; \
 	done
 
+# Each way to install or deploy it. `go install` and ocb take the last commit, not the working tree.
+test-shipped: PLATFORMS = $(shell go env GOOS)/$(shell go env GOARCH)
+test-shipped: package $(TOOLS)/helm $(TOOLS)/builder
+	cd testbed && go test -tags shipped -run Shipped -timeout 1h
+
+test-ism:
+	cd testbed && go test -run ISM -timeout 40m -need-ism
+
 chaos chaos-short:
 	$(BUILD) -o bin/chaos ./testbed/chaos
 	@exec bin/chaos -seed $(CHAOS_SEED) -events $(CHAOS_EVENTS) -faults $(CHAOS_FAULTS) -builds $(CHAOS_BUILDS)
@@ -46,8 +59,8 @@ chaos-short: CHAOS_FAULTS = 11
 chaos-short: CHAOS_BUILDS = sound,broken-dedup,broken-queue
 chaos-short: export OPENSEARCH_VERSION ?= 2.19.1
 
-lint: lint-js lint-python lint-java $(TOOLS)/golangci-lint
-	go vet ./...
+lint: lint-js lint-python lint-java lint-deploy $(TOOLS)/golangci-lint
+	go vet -tags shipped ./...
 	$(TOOLS)/golangci-lint run ./...
 	go mod tidy -diff
 
@@ -65,6 +78,15 @@ lint-python: $(TOOLS)/python/installed example-python
 # The compiler runs with -Xlint:all -Werror.
 lint-java: example-java
 	$(MVN) pmd:check
+
+# The flags are those of the tools' build, so that Go compiles their packages once.
+lint-deploy: $(TOOLS)/helm $(TOOLS)/actionlint $(TOOLS)/golangci-lint
+	shellcheck .ci/run $(addprefix deploy/package/,build.sh auditcolctl postinst prerm postrm)
+	$(TOOLS)/actionlint
+	$(TOOLS)/helm lint --strict --quiet deploy/helm/auditcol --values deploy/helm/example-values.yaml
+	$(TOOLS)/deploylint dockerfile < Dockerfile > /dev/null
+	$(TOOLS)/deploylint compose < deploy/compose.yaml > /dev/null
+	cd tools/deploy && export CGO_ENABLED=0 GOFLAGS="$$(go env GOFLAGS) -trimpath" && $(TOOLS)/golangci-lint run ./... && go vet ./...
 
 # Each installs what an example needs. testbed/languages_test.go calls them.
 example-python: bin/python/installed
@@ -114,6 +136,17 @@ $(TOOLS)/builder $(TOOLS)/mdatagen: tools/go.mod
 
 $(TOOLS)/golangci-lint: tools/lint/go.mod
 	CGO_ENABLED=0 go -C tools/lint build -trimpath -o $(TOOLS)/ tool
+
+$(TOOLS)/nfpm: tools/package/go.mod
+	CGO_ENABLED=0 go -C tools/package build -trimpath -o $(TOOLS)/ tool
+	touch $@
+
+$(TOOLS)/actionlint: tools/workflow/go.mod
+	CGO_ENABLED=0 go -C tools/workflow build -trimpath -o $(TOOLS)/ tool
+
+$(TOOLS)/helm: tools/deploy/go.mod tools/deploy/deploylint/main.go
+	CGO_ENABLED=0 go -C tools/deploy build -trimpath -o $(TOOLS)/ tool
+	touch $@
 
 $(JS)/eslint: tools/js/package-lock.json
 	npm ci --prefix tools/js --ignore-scripts --no-audit --no-fund

@@ -19,7 +19,7 @@ processors:
       - {sent: frobnicate, action: EXECUTE}
 
     strip:
-      hash_key: ${env:AUDITCOL_HASH_KEY}
+      hash_key: ${builtin:AUDITCOL_HASH_KEY}
       rules:
         - {name: emails, preset: email, action: hash}
         - {name: personal, keys: [date_of_birth], paths: ["*.customer.address"], action: remove}
