@@ -16,6 +16,8 @@ type Client struct {
 	queue    *queue
 	reporter *reporter
 	courier  *courier
+	// off is why a variable has switched it off.
+	off error
 
 	stop     context.CancelFunc
 	stopped  chan struct{}
@@ -32,8 +34,9 @@ func New(ctx context.Context, config Config) (*Client, error) {
 	}
 	s, err := config.settle()
 	if name := switchedOffBy(); name != "" && config.Exporter == nil {
-		s.OnError(errors.New("audit: no event is recorded, because of " + name))
-		return &Client{}, nil
+		off := fmt.Errorf("%w, because of %s", ErrDisabled, name)
+		s.OnError(off)
+		return &Client{off: off}, nil
 	}
 	if err != nil {
 		return nil, err
@@ -76,8 +79,11 @@ func (c *Client) Record(ctx context.Context, events ...Event) {
 // or for 30 seconds if that has no deadline. An error that wraps [ErrRefused] will come again. After
 // any error, some of the events may have been stored: send them again as [Complete] gave them.
 func (c *Client) Confirm(ctx context.Context, events ...Event) error {
-	if c.isOff() || len(events) == 0 {
+	if c == nil || len(events) == 0 {
 		return nil
+	}
+	if c.isOff() {
+		return c.off
 	}
 	w := newWaiter(len(events))
 	items := make([]*item, len(events))

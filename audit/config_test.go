@@ -1,6 +1,8 @@
 package audit_test
 
 import (
+	"crypto/tls"
+	"crypto/x509"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -10,6 +12,8 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"google.golang.org/grpc"
+	"google.golang.org/protobuf/types/known/emptypb"
 
 	"github.com/auditcol/auditcol/audit"
 	"github.com/auditcol/auditcol/internal/fixture"
@@ -53,12 +57,33 @@ func TestTheStandardVariablesAreFollowedButNoneCutsAnEvent(t *testing.T) {
 	}
 }
 
-func TestAnEndpointInTheConfigGetsNoHeaderThatIsMeantForAnother(t *testing.T) {
+func TestAnEndpointInTheConfigGetsNoSettingThatIsMeantForAnother(t *testing.T) {
+	otherAuthority, _ := fixture.Certificate(t)
 	t.Setenv("OTEL_EXPORTER_OTLP_HEADERS", "Authorization=Bearer%20"+fixture.Secret)
-	assert.NotContains(t, request(t, func(url string) audit.Config {
+	t.Setenv("OTEL_EXPORTER_OTLP_PROTOCOL", "grpc")
+	t.Setenv("OTEL_EXPORTER_OTLP_CERTIFICATE", otherAuthority)
+	assert.Regexp(t, "^/v1/logs  ", request(t, func(url string) audit.Config {
 		t.Setenv("OTEL_EXPORTER_OTLP_ENDPOINT", url+"/telemetry")
 		return audit.Config{Endpoint: url}
-	}), fixture.Secret)
+	}))
+
+	certFile, keyFile := fixture.Certificate(t)
+	pair, err := tls.LoadX509KeyPair(certFile, keyFile)
+	require.NoError(t, err)
+	trusting := &tls.Config{RootCAs: x509.NewCertPool()}
+	trusting.RootCAs.AddCert(pair.Leaf)
+	overGRPC := grpc.NewServer(grpc.UnknownServiceHandler(func(_ any, stream grpc.ServerStream) error { return stream.SendMsg(&emptypb.Empty{}) }))
+	for protocol, handler := range map[string]http.Handler{"http/protobuf": http.HandlerFunc(acknowledge), "grpc": overGRPC} {
+		server := httptest.NewUnstartedServer(handler)
+		server.EnableHTTP2, server.TLS = true, &tls.Config{Certificates: []tls.Certificate{pair}}
+		server.StartTLS()
+		c, err := audit.New(t.Context(), audit.Config{Endpoint: server.URL, Protocol: protocol, TLS: trusting})
+		require.NoError(t, err)
+		require.NoError(t, c.Confirm(t.Context(), audit.Event{Action: "a"}), protocol)
+		require.NoError(t, c.Shutdown(t.Context()))
+		server.Close()
+	}
+	overGRPC.Stop()
 }
 
 func TestAClientThatIsSwitchedOffSendsNothingAndAVariableSaysSo(t *testing.T) {
@@ -70,7 +95,10 @@ func TestAClientThatIsSwitchedOffSendsNothingAndAVariableSaysSo(t *testing.T) {
 			assert.Empty(t, request(t, func(url string) audit.Config {
 				return audit.Config{Endpoint: url, OnError: func(err error) { said = err }}
 			}))
-			assert.ErrorContains(t, said, name)
+			require.ErrorContains(t, said, name)
+			c, err := audit.New(t.Context(), audit.Config{QueueSize: -1})
+			require.NoError(t, err)
+			assert.ErrorIs(t, c.Confirm(t.Context(), audit.Event{}), audit.ErrDisabled)
 		})
 	}
 	var none *audit.Client

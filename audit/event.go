@@ -81,13 +81,6 @@ func Complete(ctx context.Context, e Event) (Event, error) {
 	return e, err
 }
 
-// MarshalJSON writes the event as the collector's /v1/events and the outbox take it. It strips no secret, and fills nothing in.
-func (e Event) MarshalJSON() ([]byte, error) {
-	r := record{Event: e}
-	err := r.freeze()
-	return r.appendJSON(nil), err
-}
-
 func (e *Event) fill(ctx context.Context) {
 	if e.ID == "" {
 		e.ID = rand.Text()

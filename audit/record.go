@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"strings"
 	"sync"
 	"time"
@@ -14,7 +13,6 @@ import (
 
 	"github.com/auditcol/auditcol/internal/event"
 	"github.com/auditcol/auditcol/internal/snapshot"
-	"github.com/auditcol/auditcol/internal/tree"
 )
 
 const (
@@ -72,32 +70,32 @@ func encode(value any, limit int) (string, error) {
 
 type text struct {
 	field event.Field
-	value string
+	value *string
 }
 
 func (r *record) texts() [14]text {
 	return [...]text{
-		{event.RecordID, r.ID},
-		{event.Tenant, r.Tenant},
-		{event.ActorID, r.Actor.ID},
-		{event.ActorName, r.Actor.Name},
-		{event.ActorType, r.Actor.Type},
-		{event.OriginalAction, r.Action},
-		{event.Outcome, string(r.Outcome)},
-		{event.Reason, r.Reason},
-		{event.TargetType, r.Target.Type},
-		{event.TargetID, r.Target.ID},
-		{event.TargetName, r.Target.Name},
-		{event.RequestID, r.Request.ID},
-		{event.ClientAddress, r.Request.ClientAddress},
-		{event.UserAgent, r.Request.UserAgent},
+		{event.RecordID, &r.ID},
+		{event.Tenant, &r.Tenant},
+		{event.ActorID, &r.Actor.ID},
+		{event.ActorName, &r.Actor.Name},
+		{event.ActorType, &r.Actor.Type},
+		{event.OriginalAction, &r.Action},
+		{event.Outcome, (*string)(&r.Outcome)},
+		{event.Reason, &r.Reason},
+		{event.TargetType, &r.Target.Type},
+		{event.TargetID, &r.Target.ID},
+		{event.TargetName, &r.Target.Name},
+		{event.RequestID, &r.Request.ID},
+		{event.ClientAddress, &r.Request.ClientAddress},
+		{event.UserAgent, &r.Request.UserAgent},
 	}
 }
 
 func (r *record) size() int {
 	size := recordOverhead + len(r.Message) + len(r.payloads[0]) + len(r.payloads[1]) + len(r.payloads[2])
 	for _, t := range r.texts() {
-		size += len(t.value)
+		size += len(*t.value)
 	}
 	for _, group := range r.Groups {
 		size += len(group)
@@ -113,8 +111,8 @@ func valid(text string) string { return strings.ToValidUTF8(text, "\uFFFD") }
 func (r *record) attributes() []attribute.KeyValue {
 	all := make([]attribute.KeyValue, 0, len(r.texts())+len(r.payloads))
 	for _, t := range r.texts() {
-		if t.value != "" {
-			all = append(all, attribute.String(event.Fields[t.field].Attribute, valid(t.value)))
+		if *t.value != "" {
+			all = append(all, attribute.String(event.Fields[t.field].Attribute, valid(*t.value)))
 		}
 	}
 	if r.Message != "" {
@@ -147,38 +145,4 @@ func (r *record) logRecord() (out log.Record) {
 		out.AddAttributes(attribute.String(event.Timestamp.Attribute, r.Time.UTC().Format(time.RFC3339Nano)))
 	}
 	return out
-}
-
-func (r *record) appendJSON(dst []byte) []byte {
-	all := r.attributes()
-	if !r.Time.IsZero() {
-		all = append(all, attribute.String(event.Timestamp.Attribute, r.Time.UTC().Format(time.RFC3339Nano)))
-	}
-	if r.Span.IsValid() {
-		all = append(all, attribute.Stringer(event.TraceIDAttribute, r.Span.TraceID()), attribute.Stringer(event.SpanIDAttribute, r.Span.SpanID()))
-	}
-	dst = append(dst, '{')
-	start := len(dst)
-	member := func(name string) {
-		if len(dst) > start {
-			dst = append(dst, ',')
-		}
-		dst = append(tree.AppendString(dst, name), ':')
-	}
-	for _, each := range all {
-		member(string(each.Key))
-		dst, _ = snapshot.Append(dst, each.Value.AsInterface(), math.MaxInt) // Text can be written.
-	}
-	for i, payload := range r.payloads {
-		if payload == "" {
-			continue
-		}
-		// Text that is a payload is read as JSON, so a payload that is text needs a second pair of quotes.
-		if member(event.Payloads[i].Attribute); payload[0] == '"' {
-			dst = tree.AppendString(dst, payload)
-		} else {
-			dst = append(dst, payload...)
-		}
-	}
-	return append(dst, '}')
 }

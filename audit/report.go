@@ -14,6 +14,8 @@ var (
 	ErrQueueFull = errors.New("audit: the queue is full")
 	ErrRefused   = errors.New("audit: the collector refuses it")
 	ErrShutDown  = errors.New("audit: the client is shut down")
+	// ErrDisabled is from Confirm, if a variable and not [Config.Disabled] has switched the client off.
+	ErrDisabled = errors.New("audit: no event is recorded")
 )
 
 // Loss says that events which were given to [Client.Record] will not be sent again. Its text holds nothing of them.
