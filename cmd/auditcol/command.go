@@ -36,7 +36,7 @@ func newCommand() *cobra.Command {
 	}
 	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand(),
 		newRetentionCommand(), newDeadLetterCommand(), newSetupCommand(), newDoctorCommand(),
-		newVerifyCommand(), newCheckpointCommand(), newSigningKeyCommand(), newDashboardsCommand(), newOutboxCommand())
+		newVerifyCommand(), newCheckpointCommand(), newSigningKeyCommand(), newDashboardsCommand(), newOutboxCommand(), newBackupCommand())
 	return command
 }
 

@@ -119,7 +119,7 @@ func TestAVariableIsTakenExactlyAsItIsSet(t *testing.T) {
 
 func TestTheExampleConfigsAreValid(t *testing.T) {
 	useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200,http://b:9200")
-	_, err := run(t, "validate", "--config", "../../examples/ocb.yaml")
+	_, err := run(t, "validate", "--config", "../../examples/ocb/all.yaml")
 	require.NoError(t, err)
 	_, err = run(t, "validate", "--config", builtinConfigURI, "--config", "../../examples/secure.yaml")
 	require.NoError(t, err)
@@ -152,6 +152,14 @@ func TestSetupPrintsItsRequestsWithNoCluster(t *testing.T) {
 	assert.Contains(t, printed, `"index.number_of_replicas": 0`)
 	_, err = run(t, "setup")
 	require.ErrorContains(t, err, "AUDITCOL_OPENSEARCH_URL")
+}
+
+func TestWithNoHomeFolderOnlyWhatNeedsASigningKeyAsksForOne(t *testing.T) {
+	useOnly(t, "AUDITCOL_DATA_DIR", "", "HOME", "", "XDG_STATE_HOME", "")
+	_, err := run(t, "setup", "--print")
+	require.NoError(t, err)
+	_, err = run(t, "signing-key", "new")
+	require.ErrorContains(t, err, "AUDITCOL_DATA_DIR")
 }
 
 func TestTheExamplesOfAWholeCollectorHeedEveryVariable(t *testing.T) {

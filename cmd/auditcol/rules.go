@@ -45,7 +45,7 @@ func (f *configFlags) load(ctx context.Context) (rules, error) {
 	if err != nil {
 		return r, err
 	}
-	if r.Preparer, err = processor.Preparer(); err != nil {
+	if r.Preparer, err = auditprocessor.NewFactory().(prepare.Source).Preparer(processor); err != nil {
 		return r, fmt.Errorf("processors::%s: %w", id, err)
 	}
 	class := "production"

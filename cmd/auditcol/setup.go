@@ -33,6 +33,7 @@ A collector that may do so installs them by itself.`,
 				}
 				s.store.OpenSearch.Endpoints = append(s.store.OpenSearch.Endpoints, "https://unused.invalid") // To print sends nothing.
 			}
+			s.signNothing()
 			defer s.close(ctx)
 			if err := s.open(ctx); err != nil {
 				return err

@@ -25,6 +25,9 @@ also in a file beside it. FILE is by default the collector's key.`)
 					if err != nil {
 						return err
 					}
+					if err := s.store.Proof.Validate(); err != nil {
+						return err
+					}
 					args = []string{s.store.Proof.KeyPath()}
 				}
 				file := signing.File(args[0])

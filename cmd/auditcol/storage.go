@@ -115,6 +115,9 @@ func (f *storeFlags) write(ctx context.Context, logger *zap.Logger, work func(*s
 	return errors.Join(err, s.close(ctx))
 }
 
+// signNothing lets a command run for a user who has no signing key, and no place for one.
+func (s *site) signNothing() { s.store.Proof.Enabled, s.store.Proof.Checkpoints.To = false, "" }
+
 func (s *site) file() string { return filepath.Join(s.store.SQLite.Directory, sqlite.FileName) }
 
 // lacksFile reports whether the store is SQLite, and is not there.

@@ -78,6 +78,7 @@ func (f *verifyFlags) run(ctx context.Context, out *verifyOutput) (none verify.S
 
 	// Beside a checkpoint, a file that is gone is a store that was wiped.
 	s.readOnly = true
+	s.signNothing()
 	if s.lacksFile() && len(f.checkpoints) > 0 {
 		fmt.Fprintf(out.notes, "AUDITCOL_OPENSEARCH_URL is not set, and there is no %s; that is taken for a store that was wiped.\n", s.file())
 		if s.store.SQLite.Directory, err = os.MkdirTemp("", "auditcol-empty-"); err != nil {

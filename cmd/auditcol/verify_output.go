@@ -39,7 +39,7 @@ func newVerifyOutput(command *cobra.Command, asJSON bool) *verifyOutput {
 func (v *verifyOutput) progress(stage string, done int64) {
 	switch since := time.Since(v.shownAt); {
 	case v.onTerminal && since >= 200*time.Millisecond && (!v.asJSON || v.findings == 0):
-		fmt.Fprintf(v.notes, "\r\x1b[K%s: %d", stage, done)
+		fmt.Fprintf(v.notes, eraseLine+"%s: %d", stage, done)
 	case !v.onTerminal && since >= 5*time.Second:
 		fmt.Fprintf(v.notes, "%s: %d\n", stage, done)
 	default:
@@ -50,7 +50,7 @@ func (v *verifyOutput) progress(stage string, done int64) {
 
 func (v *verifyOutput) clearProgress() {
 	if v.onTerminal && (!v.asJSON || v.findings == 0) {
-		fmt.Fprint(v.notes, "\r\x1b[K")
+		fmt.Fprint(v.notes, eraseLine)
 	}
 }
 

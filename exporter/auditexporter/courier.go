@@ -39,7 +39,7 @@ type courier struct {
 	metrics      *metadata.TelemetryBuilder
 	pacer        retry.Pacer
 
-	failure atomic.Pointer[error]
+	fault retry.Fault
 	// oldest is the arrival, in milliseconds, of what is being delivered or was put back.
 	oldest atomic.Int64
 }
@@ -51,14 +51,6 @@ func (e *auditExporter) newCourier(from, aside *queue.Queue, failing, recovered 
 		deadLetters: datadir.DeadLetters(e.config.Directory), reduce: e.config.ReduceRefused,
 		logger: logger, metrics: e.metrics, pacer: retry.Pacer{Logger: logger, LongestPause: longestPause, Failing: failing, Recovered: recovered},
 	}
-}
-
-// fault returns why the last try failed, or nil.
-func (c *courier) fault() error {
-	if failure := c.failure.Load(); failure != nil {
-		return *failure
-	}
-	return nil
 }
 
 // age returns how long the oldest event has waited.
@@ -95,7 +87,7 @@ func (c *courier) run(ctx context.Context) {
 			}
 			continue
 		}
-		c.failure.Store(nil)
+		c.fault.Set(nil)
 		c.pacer.Succeeded()
 		if c.queue.Bytes() == 0 {
 			c.oldest.Store(0)
@@ -108,7 +100,7 @@ func (c *courier) run(ctx context.Context) {
 
 // failed waits, and returns false once ctx is done.
 func (c *courier) failed(ctx context.Context, err error) bool {
-	c.failure.Store(&err)
+	c.fault.Set(err)
 	return c.pacer.Failed(ctx, err)
 }
 
@@ -119,7 +111,7 @@ func (c *courier) next(ctx context.Context, docs []store.Document) ([]store.Docu
 	}
 	if len(docs) > 0 {
 		oldest := slices.MinFunc(docs, func(x, y store.Document) int { return cmp.Compare(x.Arrival, y.Arrival) }).Arrival
-		if was := c.oldest.Load(); was == 0 || c.fault() == nil || c.aside != c.queue || oldest < was {
+		if was := c.oldest.Load(); was == 0 || c.fault.Get() == nil || c.aside != c.queue || oldest < was {
 			c.oldest.Store(oldest)
 		}
 	}

@@ -2,6 +2,7 @@ package auditexporter
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"sync/atomic"
 	"time"
@@ -49,7 +50,9 @@ func (d *direct) take(ctx context.Context, e *entry) error {
 		err = b.write(ctx, d.trail)
 	}
 	if err != nil {
-		d.fault.Store(&datedFault{err, time.Now()})
+		if !errors.Is(ctx.Err(), context.Canceled) { // A sender that hangs up is no fault of the store.
+			d.fault.Store(&datedFault{err, time.Now()})
+		}
 		return otlp.Unavailable(err, "the store does not take the events right now; send them again")
 	}
 	d.fault.Store(nil)

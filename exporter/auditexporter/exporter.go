@@ -67,8 +67,8 @@ func (e *auditExporter) shutdown(ctx context.Context) error {
 
 // consume returns nil only when every record is synced to the queue, or is stored.
 func (e *auditExporter) consume(ctx context.Context, logs plog.Logs) error {
-	// Without the audit processor ahead, or with a batcher between, the exporter does its work:
-	// no pipeline may store a secret.
+	// Without the audit processor ahead, or with a batcher between, the exporter does its work.
+	// What a processor adds after the audit processor is the operator's own, and is not stripped.
 	if !prepare.IsDone(ctx) {
 		shared := logs
 		logs = plog.NewLogs()

@@ -120,9 +120,7 @@ func (q *queued) problems() (problems []health.Problem) {
 		problems = append(problems, health.Problem{Part: health.Queue, Detail: err.Error(), Refusing: true})
 	}
 	for _, c := range [...]*courier{q.main, q.blocked} {
-		if err := c.fault(); err != nil {
-			problems = append(problems, health.Problem{Part: health.Delivery, Detail: err.Error()})
-		}
+		problems = append(problems, health.Of(health.Delivery, c.fault.Get())...)
 	}
 	for _, dir := range [...]string{datadir.Queue(q.dir), datadir.Blocked(q.dir)} {
 		kept, _ := queue.SetAside(dir)
@@ -142,7 +140,7 @@ func (q *queued) close(ctx context.Context) (err error) {
 		ctx, cancel := context.WithTimeout(ctx, drainGrace)
 		defer cancel()
 		for draining := true; draining; {
-			draining = q.main.queue.Bytes() > 0 && q.main.fault() == nil && retry.Sleep(ctx, linger/10)
+			draining = q.main.queue.Bytes() > 0 && q.main.fault.Get() == nil && retry.Sleep(ctx, linger/10)
 		}
 		q.stop()
 		q.running.Wait()

@@ -36,7 +36,7 @@ func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
 	provider, stranger := fixture.NewProvider(t), fixture.NewProvider(t)
 	g := start(t, object{"oidc": object{
 		"issuer_url": provider.URL, "audience": "auditcol", "claims": object{"role": "realm.roles", "tenant": "https://example.com/tenant"},
-		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}, "ingest": []string{"apps"}},
+		"roles": object{"manager": []string{"leads"}, "member": []string{"staff"}, "ingest": []string{"apps"}, "super_admin": []string{"auditors"}},
 	}})
 	call := func(signedBy *fixture.Provider, changed object) (*auth.Caller, error) {
 		claims := object{
@@ -56,6 +56,10 @@ func TestATokenGivesTheCallerThatItsClaimsName(t *testing.T) {
 	caller, err := call(provider, nil)
 	require.NoError(t, err)
 	assert.Equal(t, &auth.Caller{Name: "oidc:u-1", Role: auth.Manager, Tenant: "42", User: "u-1", Groups: []string{"g"}}, caller)
+
+	caller, err = call(provider, object{"realm": object{"roles": "auditors"}})
+	require.NoError(t, err)
+	assert.Equal(t, []any{auth.SuperAdmin, ""}, []any{caller.Role, caller.Tenant})
 
 	for _, changed := range []object{{"realm": nil}, {"realm": object{"roles": "apps"}, "https://example.com/tenant": []string{"a", "b"}}} {
 		caller, err = call(provider, changed)

@@ -80,6 +80,9 @@ func (t *tokens) callerOf(subject string, claims *tree.Node) auth.Caller {
 	if caller.Role == auth.Ingest && caller.Tenant == "" && names.Tenant != "" {
 		caller.Role = "" // A claim that is missing must not let it write to every tenant.
 	}
+	if caller.Role == auth.SuperAdmin {
+		caller.Tenant = "" // The record of its exports, with their filters, must not be a tenant's to read.
+	}
 	return caller
 }
 

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -25,7 +24,7 @@ type checkpointer struct {
 	logger  *zap.Logger
 
 	sent  *seal.Checkpoint
-	fault atomic.Pointer[error]
+	fault retry.Fault
 }
 
 func (c *checkpointer) run(ctx context.Context) {
@@ -35,7 +34,7 @@ func (c *checkpointer) run(ctx context.Context) {
 	}
 	for running := true; running; {
 		err := c.send(ctx)
-		if c.fault.Store(&err); err != nil {
+		if c.fault.Set(err); err != nil {
 			running = pacer.Failed(ctx, err)
 		} else {
 			pacer.Succeeded()
@@ -61,8 +60,5 @@ func (c *checkpointer) send(ctx context.Context) error {
 }
 
 func (c *checkpointer) problems() []health.Problem {
-	if fault := c.fault.Load(); fault != nil && *fault != nil {
-		return []health.Problem{{Part: health.Checkpoints, Detail: (*fault).Error()}}
-	}
-	return nil
+	return health.Of(health.Checkpoints, c.fault.Get())
 }

@@ -100,7 +100,7 @@ func (e *storeExtension) Start(ctx context.Context, host component.Host) error {
 
 	ctx, e.stop = context.WithCancel(context.WithoutCancel(ctx))
 	if e.config.Proof.Enabled {
-		if err := e.startProof(ctx, host); err != nil {
+		if err := e.startProof(ctx, host, key); err != nil {
 			return err
 		}
 	}

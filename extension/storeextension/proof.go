@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"net/url"
-	"path/filepath"
 	"time"
 
 	"go.opentelemetry.io/collector/component"
@@ -14,6 +13,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/checkpoint"
+	"github.com/auditcol/auditcol/internal/datadir"
 	"github.com/auditcol/auditcol/internal/health"
 	"github.com/auditcol/auditcol/internal/retry"
 	"github.com/auditcol/auditcol/internal/signing"
@@ -58,7 +58,7 @@ func (c *ProofConfig) KeyPath() string {
 	if c.KeyFile != "" {
 		return c.KeyFile
 	}
-	return filepath.Join(c.Directory, "signing.key")
+	return datadir.SigningKey(c.Directory)
 }
 
 // Validate names the key at fault, and never quotes a URL.
@@ -79,9 +79,8 @@ func (c *ProofConfig) Validate() error {
 }
 
 // startProof makes the signing key if need be, and has the last writes confirmed and checkpoints sent.
-func (e *storeExtension) startProof(ctx context.Context, host component.Host) error {
-	config := &e.config.Proof
-	file := signing.File(config.KeyPath())
+func (e *storeExtension) startProof(ctx context.Context, host component.Host, key *signing.Key) error {
+	config, file := &e.config.Proof, key.File
 	if config.KeyFile == "" {
 		if created, err := file.Create(); err != nil {
 			return fmt.Errorf("making the signing key: %w; set AUDITCOL_DATA_DIR to a folder that can be written, or AUDITCOL_SIGNING_KEY_FILE", err)
@@ -98,6 +97,7 @@ func (e *storeExtension) startProof(ctx context.Context, host component.Host) er
 		return err
 	}
 	e.telemetry.Logger.Info("Sealing events", zap.String("public_key", public))
+	health.Watch(host, func() []health.Problem { return health.Of(health.SigningKey, key.Fault()) })
 	e.running.Go(func() { e.confirm(ctx) })
 	if config.Checkpoints.To == "" {
 		return nil

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -62,7 +63,16 @@ func (c *call) reply(value any) error {
 }
 
 func encode(w http.ResponseWriter, value any) {
+	allowStall(w)
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	_ = encoder.Encode(value) // A caller that has gone needs no answer.
+}
+
+// stallLimit ends an answer whose reader has stopped, since it holds memory or a view of the store.
+const stallLimit = 5 * time.Minute
+
+// allowStall gives the next write that long.
+func allowStall(w http.ResponseWriter) {
+	_ = http.NewResponseController(w).SetWriteDeadline(time.Now().Add(stallLimit)) // Not every writer has deadlines.
 }

@@ -14,8 +14,6 @@ import (
 
 const (
 	exportChunkBytes = 64 << 10
-	// stallLimit ends an export whose reader has stopped, since it holds a view of the store open.
-	stallLimit = 5 * time.Minute
 	// brokenNote is for whoever finds the file later. It is neither JSON nor a whole row.
 	brokenNote = "\nINCOMPLETE: the export failed here\n"
 )
@@ -113,7 +111,7 @@ func (e *exporting) flush() error {
 		e.w.Header().Set("Content-Type", e.format.contentType)
 		e.w.Header().Set("Content-Disposition", `attachment; filename="audit-logs-`+time.Now().UTC().Format("20060102T150405Z")+"."+e.name+`"`)
 	}
-	_ = http.NewResponseController(e.w).SetWriteDeadline(time.Now().Add(stallLimit)) // Not every writer has deadlines.
+	allowStall(e.w)
 	_, err := e.w.Write(e.pending)
 	e.pending = e.pending[:0]
 	return err

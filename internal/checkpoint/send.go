@@ -5,12 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"path/filepath"
 	"strings"
 	"time"
 
 	"github.com/auditcol/auditcol/internal/durable"
+	"github.com/auditcol/auditcol/internal/endpoint"
 	"github.com/auditcol/auditcol/internal/seal"
 )
 
@@ -35,13 +35,7 @@ func Send(ctx context.Context, client *http.Client, destination, signed string) 
 		return errors.New("the URL cannot be read")
 	}
 	request.Header.Set("Content-Type", "text/plain; charset=utf-8")
-	direct := *client
-	// A redirect would turn the POST into a GET, whose answer would look like success.
-	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	reply, err := direct.Do(request)
-	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapped.Err
-	}
+	reply, err := endpoint.Do(client, request)
 	if err != nil {
 		return fmt.Errorf("no answer from %s: %w", request.URL.Host, err)
 	}

@@ -10,6 +10,8 @@ import (
 	"mime/multipart"
 	"net/http"
 	"net/url"
+
+	"github.com/auditcol/auditcol/internal/endpoint"
 )
 
 // maxReplyBytes is far more than the list of what was imported.
@@ -30,13 +32,7 @@ func (t Target) Install(ctx context.Context, objects []Object) error {
 	if err != nil {
 		return err
 	}
-	client := *t.Client
-	// A redirect leads to a page for signing in, whose 200 would look like success.
-	client.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	reply, err := client.Do(request)
-	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapped.Err
-	}
+	reply, err := endpoint.Do(t.Client, request)
 	if err != nil {
 		return fmt.Errorf("no answer from %s: %w", request.URL.Host, err)
 	}

@@ -10,3 +10,6 @@ func Blocked(dir string) string { return filepath.Join(dir, "queue", "blocked") 
 
 // DeadLetters returns the file of the events that the store refused.
 func DeadLetters(dir string) string { return filepath.Join(dir, "deadletter.ndjson") }
+
+// SigningKey returns the file of the key that the first start makes.
+func SigningKey(dir string) string { return filepath.Join(dir, "signing.key") }

@@ -5,6 +5,7 @@ package deadletter
 import (
 	"bufio"
 	"bytes"
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -21,6 +22,9 @@ import (
 	"github.com/auditcol/auditcol/internal/seal"
 	"github.com/auditcol/auditcol/internal/store"
 )
+
+// lockLimit keeps a replay that hangs from holding up delivery, and a stop.
+const lockLimit = 5 * time.Second
 
 // Letter is one line of the file.
 type Letter struct {
@@ -65,8 +69,12 @@ func Append(path, refusedBy string, doc store.Document) error {
 // file, so it belongs to the collector's user.
 func locked(path string, work func() error) error {
 	lock := flock.New(path + ".lock")
-	err := lock.Lock()
-	if err == nil {
+	ctx, cancel := context.WithTimeout(context.Background(), lockLimit)
+	defer cancel()
+	_, err := lock.TryLockContext(ctx, lockLimit/100)
+	if err != nil {
+		err = fmt.Errorf("locking %s: %w", lock.Path(), err)
+	} else {
 		err = errors.Join(work(), lock.Unlock())
 	}
 	if err != nil {
@@ -125,7 +133,7 @@ func Remove(path string, ids map[event.ID]bool) error {
 		return nil
 	}
 	return locked(path, func() error {
-		return durable.ReplaceWith(path, func(out io.Writer) error {
+		return durable.ReplaceFile(path, func(out *os.File) error {
 			return Each(path, func(letter Letter) (err error) {
 				if letter.Body == nil || !ids[letter.ID] {
 					_, err = out.Write(letter.Line)

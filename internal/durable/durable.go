@@ -3,7 +3,6 @@ package durable
 
 import (
 	"errors"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -48,7 +47,7 @@ func syncDir(dir string) error {
 // Replace gives a file new content, all at once. One that exists keeps its mode and, where the
 // system allows it, its owner: another user may need to read it.
 func Replace(path string, content []byte) error {
-	return ReplaceWith(path, func(out io.Writer) error {
+	return ReplaceFile(path, func(out *os.File) error {
 		_, err := out.Write(content)
 		return err
 	})
@@ -62,8 +61,8 @@ func Publish(path string, content []byte) error {
 	return os.Chmod(path, 0o644) //nolint:gosec // That is its purpose.
 }
 
-// ReplaceWith is Replace for content that is too large for memory.
-func ReplaceWith(path string, write func(io.Writer) error) error {
+// ReplaceFile is Replace for content that write puts into an empty file.
+func ReplaceFile(path string, write func(*os.File) error) error {
 	file, err := os.CreateTemp(filepath.Dir(path), filepath.Base(path)+".*")
 	if err != nil {
 		return err

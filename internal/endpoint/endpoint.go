@@ -1,9 +1,8 @@
-// Package endpoint calls one route of a running collector, as the subcommands do.
+// Package endpoint makes HTTP calls that give no credential away, such as those of the subcommands to a collector.
 package endpoint
 
 import (
 	"context"
-	"errors"
 	"io"
 	"net/http"
 	"net/url"
@@ -26,11 +25,7 @@ func New(address, route, token string, timeout time.Duration) (e *Endpoint, ok b
 		return nil, false
 	}
 	parsed.Path = strings.TrimSuffix(strings.TrimRight(parsed.Path, "/"), route) + route
-	return &Endpoint{url: *parsed, token: token, client: http.Client{
-		Timeout: timeout,
-		// A redirect would turn a POST into a GET, and could take the token elsewhere.
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-	}}, true
+	return &Endpoint{url: *parsed, token: token, client: http.Client{Timeout: timeout}}, true
 }
 
 // Host returns the part of the address that an error may show.
@@ -54,24 +49,20 @@ func (e *Endpoint) Put(ctx context.Context, parameters url.Values, body io.Reade
 	return e.do(ctx, http.MethodPut, parameters, body)
 }
 
-// do keeps the URL out of its errors, since that may hold a password or a filter's value.
-func (e *Endpoint) do(ctx context.Context, method string, parameters url.Values, body io.Reader) (reply *http.Response, err error) {
+func (e *Endpoint) do(ctx context.Context, method string, parameters url.Values, body io.Reader) (*http.Response, error) {
 	address := e.url
 	if parameters != nil {
 		address.RawQuery = parameters.Encode()
 	}
 	request, err := http.NewRequestWithContext(ctx, method, address.String(), body)
-	if err == nil {
-		if method != http.MethodGet {
-			request.Header.Set("Content-Type", "application/json")
-		}
-		if e.token != "" {
-			request.Header.Set("Authorization", "Bearer "+e.token)
-		}
-		reply, err = e.client.Do(request)
+	if err != nil {
+		return nil, withoutURL(err)
 	}
-	if wrapped, ok := errors.AsType[*url.Error](err); ok {
-		err = wrapped.Err
+	if method != http.MethodGet {
+		request.Header.Set("Content-Type", "application/json")
 	}
-	return reply, err
+	if e.token != "" {
+		request.Header.Set("Authorization", "Bearer "+e.token)
+	}
+	return Do(&e.client, request)
 }

@@ -48,7 +48,8 @@ func (id *ID) setTime(when time.Time) {
 }
 
 // The two lists below, and their order, are part of the stored format: a change makes every
-// resend a second record. Neither holds what the vocabulary derives, so that it can improve.
+// resend a second record. They leave out the verb, operation and category, so that the
+// vocabulary can improve. An outcome or an actor's type that it had to infer is still covered.
 var (
 	// contentFields say what happened.
 	contentFields = [...]Field{

@@ -15,6 +15,7 @@ const (
 	Queue       = "queue"
 	DeadLetters = "dead_letters"
 	Retention   = "retention"
+	SigningKey  = "signing_key"
 	Checkpoints = "checkpoints"
 	Outbox      = "outbox"
 	Gateway     = "gateway"
@@ -26,6 +27,14 @@ type Problem struct {
 	Detail string `json:"detail"`
 	// Refusing says that senders are told to retry because of it.
 	Refusing bool `json:"refusing,omitempty"`
+}
+
+// Of returns the problem that an error is for a part, or none if it is nil.
+func Of(part string, err error) []Problem {
+	if err == nil {
+		return nil
+	}
+	return []Problem{{Part: part, Detail: err.Error()}}
 }
 
 // Check returns what is wrong now. It must be quick.

@@ -153,13 +153,17 @@ func (k *Keeper) impact(ctx context.Context, latest, next *trail.Change) (*Impac
 			classes = append(classes, name) // As a class that was not known, it was kept for ever.
 		}
 	}
-	if len(classes)+len(holds) == 0 {
-		return nil, nil
+	// While the policy is gone nothing is deleted, and any new one ends that.
+	gone, err := k.isGone(ctx, latest)
+	if err != nil || (len(classes)+len(holds) == 0 && !gone) {
+		return nil, err
 	}
 
-	before, err := k.fates(ctx, latest, parts)
-	if err != nil {
-		return nil, err
+	before := make([]Fate, len(parts))
+	if !gone {
+		if before, err = k.fates(ctx, latest, parts); err != nil {
+			return nil, err
+		}
 	}
 	after, err := k.fates(ctx, next, parts)
 	if err != nil {

@@ -52,13 +52,18 @@ func (k *Keeper) survey(ctx context.Context) (*trail.Change, []store.Part, error
 	if err != nil {
 		return nil, nil, err
 	}
-	if latest.Policy.Version == 0 {
-		if had, err := k.custodian.HadPolicy(ctx); had || err != nil {
-			return nil, nil, cmp.Or(err, errPolicyGone)
-		}
+	if gone, err := k.isGone(ctx, latest); gone || err != nil {
+		return nil, nil, cmp.Or(err, errPolicyGone)
 	}
 	parts, err := k.custodian.Parts(ctx)
 	return latest, parts, err
+}
+
+func (k *Keeper) isGone(ctx context.Context, latest *trail.Change) (bool, error) {
+	if latest.Policy.Version > 0 {
+		return false, nil
+	}
+	return k.custodian.HadPolicy(ctx)
 }
 
 // fates asks the store which parts each hold covers, since a name does not tell: backfill is in

@@ -71,6 +71,8 @@ func (f *faulty) Delete(ctx context.Context, part store.Part, version int) error
 	return f.Store.Delete(ctx, part, version)
 }
 
+func (f *faulty) HadPolicy(context.Context) (bool, error) { return f.hook("had no policy") != nil, nil }
+
 func (f *faulty) Scheduler(context.Context) (store.Scheduler, error) { return f.scheduler, nil }
 
 // site is a store whose clock starts on 2000-01-01, and moves when the test sleeps.
@@ -191,6 +193,23 @@ func TestLengtheningReachesStoredEventsAndShorteningNeedsItsConfirmation(t *test
 		require.NoError(t, s.propose(`{}`, impact.Token))
 		require.NoError(t, s.apply())
 		assert.Equal(t, []string{"c"}, s.values(event.Tenant))
+	})
+}
+
+func TestAfterThePolicyWasLostAnyChangeNeedsAConfirmation(t *testing.T) {
+	onSite(t, func(t *testing.T, s *site) {
+		t.Helper()
+		s.add("a", time.Now())
+		time.Sleep(40 * day)
+		s.fail("had no policy")
+		require.ErrorIs(t, s.apply(), errPolicyGone)
+
+		const unrelated = `{"holds":[{"name":"h","tenant":"b"}]}`
+		impact := s.impact(unrelated, "")
+		require.Len(t, impact.DeletedNow, 1)
+		require.NoError(t, s.propose(unrelated, impact.Token))
+		require.NoError(t, s.apply())
+		assert.Empty(t, s.values(event.Tenant))
 	})
 }
 

@@ -2,19 +2,24 @@ package otlp
 
 import (
 	"errors"
+	"slices"
 	"time"
 
 	"go.opentelemetry.io/collector/consumer/consumererror"
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
+	"google.golang.org/protobuf/proto"
+	"google.golang.org/protobuf/protoadapt"
 	"google.golang.org/protobuf/types/known/durationpb"
 
 	"github.com/auditcol/auditcol/internal/event"
 )
 
-// RetryDelay is how long a sender is asked to wait when a request cannot be taken now.
-const RetryDelay = 2 * time.Second
+// retryDelay is how long a sender is asked to wait when a request cannot be taken now.
+const retryDelay = 2 * time.Second
+
+var tooLarge = &errdetails.ErrorInfo{Domain: "auditcol", Reason: "TOO_LARGE"}
 
 // statusError gives an error the answer that any OTLP receiver, ours or the stock one, sends for it.
 type statusError struct {
@@ -34,16 +39,31 @@ func Answer(err error) error {
 		if refusal.Forbidden {
 			code = codes.PermissionDenied
 		}
-		return consumererror.NewPermanent(statusError{err, status.New(code, refusal.Error())})
+		answer := status.New(code, refusal.Error())
+		if refusal.TooLarge {
+			answer = withDetail(answer, tooLarge)
+		}
+		return consumererror.NewPermanent(statusError{err, answer})
 	}
 	return Unavailable(err, "the events cannot be kept right now; send them again")
 }
 
 // Unavailable makes err ask the sender to retry, with the given message.
 func Unavailable(err error, message string) error {
-	answer := status.New(codes.Unavailable, message)
-	if delayed, detailErr := answer.WithDetails(&errdetails.RetryInfo{RetryDelay: durationpb.New(RetryDelay)}); detailErr == nil {
-		answer = delayed
+	return statusError{err, withDetail(status.New(codes.Unavailable, message), &errdetails.RetryInfo{RetryDelay: durationpb.New(retryDelay)})}
+}
+
+func withDetail(answer *status.Status, detail protoadapt.MessageV1) *status.Status {
+	if detailed, err := answer.WithDetails(detail); err == nil {
+		return detailed
 	}
-	return statusError{err, answer}
+	return answer
+}
+
+// IsTooLarge reports whether an answer, this collector's or its gateway's, refuses a request for its size.
+func IsTooLarge(answer *status.Status) bool {
+	return slices.ContainsFunc(answer.Details(), func(detail any) bool {
+		info, ok := detail.(*errdetails.ErrorInfo)
+		return ok && proto.Equal(info, tooLarge)
+	})
 }

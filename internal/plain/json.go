@@ -88,6 +88,9 @@ func (s *jsonSource) explain(cause error) error {
 	if s.err != nil && !errors.Is(s.err, io.EOF) {
 		return s.err
 	}
+	if errors.Is(cause, errTenantOutside) {
+		return refuse(s.line, "%v", cause)
+	}
 	text := string(s.bytes())
 	if cut := openQuoteEnd(text); cut >= 0 {
 		text = text[:cut]

@@ -8,7 +8,7 @@ import (
 
 // keyKind is what a key says of the object that has it. The kinds tell a list's wrapper from an
 // event that holds a list, such as an order with items.
-type keyKind uint8
+type keyKind uint16
 
 const (
 	otherKey keyKind = 1 << iota
@@ -20,6 +20,7 @@ const (
 	kindKey
 	actionKey
 	actorKey
+	tenantKey
 	// ownKey is an id, a time or a type, which events have and so do some batches.
 	ownKey
 )
@@ -35,8 +36,9 @@ var keyKinds = func() map[string]keyKind {
 		kindKey: `kind`,
 		actionKey: `action actiontype operationtype operation operationname auditaction eventname eventtype
 			eventaction event verb audit protopayload`,
-		actorKey: `actor actorid actorname user userid username performedby`,
-		ownKey:   `id time timestamp createdat occurredat type`,
+		actorKey:  `actor actorid actorname user userid username performedby`,
+		tenantKey: `tenant tenantid audittenantid`,
+		ownKey:    `id time timestamp createdat occurredat type`,
 	} {
 		for name := range words.NewSet(list) {
 			kinds[name] = kind

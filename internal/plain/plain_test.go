@@ -114,6 +114,7 @@ func TestAnEventThatHoldsAListIsNoWrapper(t *testing.T) {
 		`{"items":[{"sku":1}],"what":"order"}`, `{"data":[1,2]}`, `{"data":[{"a":1}],"items":[{"a":1}]}`,
 		`{"type":"rule.updated","id":"e1","entries":[{"action":"allow"}]}`, `{"userId":"bob","events":[{"action":"x"}]}`,
 		`{"kind":"OrderCancelled","status":"ok","items":[]}`, `{"data":{"userId":"bob","items":[{"action":"x"}]}}`,
+		`{"id":"e1","type":"webhook.updated","events":[]}`, `{"records":[],"time":1}`, `{"tenantId":"a","items":[{"sku":1}]}`,
 		`{"action":"order.created","items":[` + long + `]}`, `{"id":1,"items":[` + long + `],"what":"order"}`,
 	} {
 		events, _, err := read(t, strings.NewReader(text), plain.Options{})
@@ -136,6 +137,8 @@ func TestNoEventIsMergedIntoAnother(t *testing.T) {
 }
 
 var faults = map[string]string{
+	`{"tenantId":"hunter2","events":[{"action":"a"}]}`:              "line 1: the object around a list of events names a tenant",
+	`{"data":[{"action":"a"}],"tenant":"hunter2"}`:                  "line 1: the object around a list of events names a tenant",
 	"action\tnote\na\t\"hunter2\nb\tc\n":                            "line 2: a quote is never closed",
 	"time, user, type\n1, hunter2, a\nunknown,carol,audit\n2,b,c\n": "line 2: the CSV has no header row",
 	second + "\n{\"a\":\"hunter2\"\n" + second + "\n":               "line 2: invalid JSON: expected ',' or '}'",

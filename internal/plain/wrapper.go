@@ -9,6 +9,9 @@ import (
 // lookaheadBytes is how much of a list is read before its object must be judged a wrapper or not.
 const lookaheadBytes = 1 << 20
 
+// A wrapper's other keys are not stored, so its events would be nobody's, or those of the sender's key.
+var errTenantOutside = errors.New("the object around a list of events names a tenant; put the tenant in each event instead")
+
 // outline is what the keys of an object say of it.
 type outline struct {
 	// list is the place of a list of objects under a key of the kind listKind, and lists is the
@@ -31,6 +34,9 @@ func (s *jsonSource) measure() (end, list int, err error) {
 		o = outline{}
 		end, err = s.outline(1, &o, MaxEventBytes)
 		list = s.wrappedList(o)
+	}
+	if list > 0 && o.lists > 0 && o.others&tenantKey != 0 {
+		return 0, 0, errTenantOutside
 	}
 	if list > 0 {
 		return 0, list, nil // A fault further on is reported when it is reached, with its own line.
@@ -96,7 +102,7 @@ func (s *jsonSource) wrappedList(o outline) int {
 		_, _ = s.outline(inner+1, &o, lookaheadBytes) // What it saw before any fault is enough.
 	}
 	switch {
-	case o.list == 0 || o.lists > 1 || o.others&(actionKey|actorKey) != 0:
+	case o.list == 0 || o.lists > 1 || o.others&(actionKey|actorKey) != 0 || (o.lists == 0 && o.others&ownKey != 0):
 		return 0
 	case o.listKind == eventsKey || (o.others&^pagingKey == 0 && o.inner == 0):
 		return o.list
@@ -123,6 +129,8 @@ func (s *jsonSource) closeList() error {
 			return s.err
 		case err != nil:
 			return refuse(s.line, "the object around the list that starts at line %d is broken or cut off", started)
+		case rest.others&tenantKey != 0:
+			return refuse(s.line, "%v", errTenantOutside)
 		case rest.others&(actionKey|actorKey) != 0 || rest.lists > 0:
 			return refuse(s.line, "the object around the list that starts at line %d is more than a wrapper; put the events in a plain array", started)
 		}

@@ -42,3 +42,8 @@ func (p *Preparer) stripping() *redact.Policy { return cmp.Or(p.policy, &redact.
 func (p *Preparer) Hash(value string) (hash string, ok bool) {
 	return p.stripping().Hash(value)
 }
+
+// Source is the factory of the component whose config has the Settings.
+type Source interface {
+	Preparer(config any) (*Preparer, error)
+}

@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -187,6 +188,31 @@ func TestAFileThatCannotBeReadIsKeptAndBlocksNothing(t *testing.T) {
 	assert.Equal(t, []string{"next"}, drain(t, q, 100))
 	require.NoError(t, q.Close())
 	assert.Len(t, files(t, dir, "*"+damagedSuffix), 1)
+}
+
+// badDisk fails at one byte, that many times.
+type badDisk struct {
+	*bytes.Reader
+	at    int64
+	times int
+}
+
+func (d *badDisk) ReadAt(buffer []byte, offset int64) (int, error) {
+	if d.times == 0 || d.at < offset || d.at >= offset+int64(len(buffer)) {
+		return d.Reader.ReadAt(buffer, offset)
+	}
+	d.times--
+	return 0, syscall.EIO
+}
+
+func TestABadSectorCostsOnlyItsBlockAndAPassingFaultNothing(t *testing.T) {
+	content := bytes.Repeat([]byte("x"), 5*blockBytes)
+	for times, lost := range map[int]int{1: 0, 100: blockBytes} {
+		buffer := bytes.Repeat([]byte("?"), 4*blockBytes)
+		n, err := readAround(&badDisk{bytes.NewReader(content), 2*blockBytes + 7, times}, buffer, 100)
+		require.NoError(t, err)
+		assert.Equal(t, []int{len(buffer), len(buffer) - lost, lost}, []int{n, bytes.Count(buffer, []byte("x")), bytes.Count(buffer, []byte{0})})
+	}
 }
 
 func TestAFullDiskLeavesNoEmptyFilesAndRecovers(t *testing.T) {

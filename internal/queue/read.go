@@ -17,8 +17,11 @@ import (
 	"go.uber.org/zap"
 )
 
-// idleAfter is how long the newest segment stays on disk once all of it is delivered.
-const idleAfter = time.Second
+const (
+	// idleAfter is how long the newest segment stays on disk once all of it is delivered.
+	idleAfter  = time.Second
+	blockBytes = 4096
+)
 
 // reader is the state of the one goroutine that calls Peek and Remove.
 type reader struct {
@@ -141,7 +144,7 @@ func (q *Queue) read(s *segment, size, maxBytes int64) ([][]byte, error) {
 			data, err = r.load(s, min(size-s.done, h.frameBytes))
 		}
 	}
-	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) || errors.Is(err, syscall.EIO) || errors.Is(err, syscall.EISDIR) {
+	if errors.Is(err, fs.ErrNotExist) || errors.Is(err, io.EOF) || errors.Is(err, syscall.EISDIR) {
 		q.abandon(s, size)
 		return nil, nil
 	}
@@ -194,14 +197,32 @@ func (r *reader) load(s *segment, length int64) ([]byte, error) {
 		r.buffer = nil
 	}
 	r.buffer = slices.Grow(r.buffer[:0], int(length))[:length]
-	n, err := r.file.ReadAt(r.buffer, s.done)
+	n, err := readAround(r.file, r.buffer, s.done)
 	if n > 0 && errors.Is(err, io.EOF) {
 		err = nil // Something shortened the file. What is left of it is still read.
 	}
 	return r.buffer[:n], err
 }
 
-// abandon gives up the rest of a segment that is gone, shortened or on a bad sector.
+// readAround is ReadAt, but gives zeros for a block that the disk cannot read. Checksums then show which entries that cost.
+func readAround(file io.ReaderAt, buffer []byte, offset int64) (n int, err error) {
+	if n, err = file.ReadAt(buffer, offset); !errors.Is(err, syscall.EIO) {
+		return n, err
+	}
+	for err = nil; n < len(buffer) && err == nil; {
+		at := offset + int64(n)
+		block := buffer[n:min(len(buffer), n+int(blockBytes-at%blockBytes))]
+		var read int
+		if read, err = file.ReadAt(block, at); errors.Is(err, syscall.EIO) {
+			clear(block[read:])
+			read, err = len(block), nil
+		}
+		n += read
+	}
+	return n, err
+}
+
+// abandon gives up the rest of a segment that is gone or shortened.
 func (q *Queue) abandon(s *segment, size int64) {
 	q.reportDamage(s)
 	q.reader.peeked = size

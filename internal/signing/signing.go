@@ -109,6 +109,7 @@ type Key struct {
 	mu     sync.Mutex
 	signer note.Signer
 	readAt time.Time
+	unread error
 }
 
 // Signer returns the key. While its file cannot be read, that is the last that could.
@@ -116,12 +117,23 @@ func (k *Key) Signer() (note.Signer, error) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	if k.signer == nil || time.Since(k.readAt) >= keyLife {
-		if signer, _, err := k.File.Read(); err == nil {
+		signer, _, err := k.File.Read()
+		if err == nil {
 			k.signer = signer
 		} else if k.signer == nil {
 			return nil, fmt.Errorf("%w; set AUDITCOL_DATA_DIR or AUDITCOL_SIGNING_KEY_FILE as the collector has it", err)
 		}
-		k.readAt = time.Now()
+		k.readAt, k.unread = time.Now(), err
 	}
 	return k.signer, nil
+}
+
+// Fault returns why the file cannot be read, in which case a rotation is not followed.
+func (k *Key) Fault() error {
+	if _, err := k.Signer(); err != nil {
+		return err
+	}
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.unread
 }

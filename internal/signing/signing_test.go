@@ -53,6 +53,7 @@ func TestARunningProcessFollowsARotationAndTheOldKeyStaysTrusted(t *testing.T) {
 		}
 		assert.NotEqual(t, notes[0], notes[1])
 		assert.Equal(t, notes[1], notes[2])
+		require.ErrorIs(t, key.Fault(), os.ErrNotExist)
 		keys, err := key.File.Trusted("")
 		require.NoError(t, err)
 		for _, note := range notes {

@@ -15,7 +15,7 @@ import (
 
 // Storage is the sides of one store.
 type Storage struct {
-	// Name tells it from another kind of store, or from one with another prefix.
+	// Name tells it from another kind of store, or from one with another prefix. Dead letters keep it, so its wording is fixed.
 	Name     string
 	Trail    *trail.Trail
 	Reader   store.Reader

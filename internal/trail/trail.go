@@ -13,6 +13,7 @@ import (
 	"github.com/auditcol/auditcol/internal/finish"
 	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/internal/retention"
+	"github.com/auditcol/auditcol/internal/retry"
 	"github.com/auditcol/auditcol/internal/sealer"
 	"github.com/auditcol/auditcol/internal/store"
 )
@@ -35,7 +36,7 @@ type Trail struct {
 	// reading is held by the writer that reads the policy for all.
 	reading chan struct{}
 	known   atomic.Pointer[reading] // nil until it has been read
-	fault   atomic.Pointer[error]
+	fault   retry.Fault
 }
 
 // reading is the policy as it was at some time after asked.
@@ -139,14 +140,9 @@ func (t *Trail) Probe(ctx context.Context, tries int) (err error) {
 			break
 		}
 	}
-	t.fault.Store(&err)
+	t.fault.Set(err)
 	return err
 }
 
 // Fault returns why the last Probe failed, or nil.
-func (t *Trail) Fault() error {
-	if fault := t.fault.Load(); fault != nil {
-		return *fault
-	}
-	return nil
-}
+func (t *Trail) Fault() error { return t.fault.Get() }

@@ -58,12 +58,11 @@ type (
 
 // Validate names the key at fault.
 func (c *Config) Validate() error {
-	_, err := c.Preparer()
+	_, err := c.preparer()
 	return err
 }
 
-// Preparer returns the rules that the config gives, for auditcol's own commands.
-func (c *Config) Preparer() (*prepare.Preparer, error) {
+func (c *Config) preparer() (*prepare.Preparer, error) {
 	return prepare.New(prepare.Settings{
 		Shapes: c.Shapes, Actions: c.Actions,
 		Strip: redact.Settings{HashKey: string(c.Strip.HashKey), Rules: c.Strip.Rules, Actions: c.Strip.Actions, Exempt: c.Strip.Exempt},

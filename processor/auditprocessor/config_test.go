@@ -39,7 +39,7 @@ func preparerOf(t *testing.T, yaml string) *prepare.Preparer {
 	t.Helper()
 	config, err := load(t, yaml)
 	require.NoError(t, err)
-	p, err := config.Preparer()
+	p, err := config.preparer()
 	require.NoError(t, err)
 	return p
 }

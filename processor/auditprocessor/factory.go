@@ -8,12 +8,20 @@ import (
 	"go.opentelemetry.io/collector/component"
 	"go.opentelemetry.io/collector/processor"
 
+	"github.com/auditcol/auditcol/internal/prepare"
 	"github.com/auditcol/auditcol/processor/auditprocessor/internal/metadata"
 )
 
 // NewFactory returns the factory of the audit processor.
 func NewFactory() processor.Factory {
-	return processor.NewFactory(metadata.Type, createDefaultConfig, processor.WithLogs(newProcessor, metadata.LogsStability))
+	return factory{processor.NewFactory(metadata.Type, createDefaultConfig, processor.WithLogs(newProcessor, metadata.LogsStability))}
 }
+
+// factory gives auditcol's own commands the rules of a config, which are no part of the Go API.
+type factory struct{ processor.Factory }
+
+var _ prepare.Source = factory{}
+
+func (factory) Preparer(config any) (*prepare.Preparer, error) { return config.(*Config).preparer() }
 
 func createDefaultConfig() component.Config { return &Config{} }

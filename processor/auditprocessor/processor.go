@@ -31,7 +31,7 @@ type countsKey struct{}
 func newProcessor(ctx context.Context, settings processor.Settings, config component.Config, next consumer.Logs) (processor.Logs, error) {
 	p := &auditProcessor{}
 	var err error
-	if p.preparer, err = config.(*Config).Preparer(); err != nil {
+	if p.preparer, err = config.(*Config).preparer(); err != nil {
 		return nil, err
 	}
 	if p.metrics, err = metadata.NewTelemetryBuilder(settings.TelemetrySettings); err != nil {
@@ -40,21 +40,15 @@ func newProcessor(ctx context.Context, settings processor.Settings, config compo
 	for _, rule := range p.preparer.DropRules() {
 		add(ctx, p.metrics.AuditEventsDropped, map[string]int64{rule: 0}) // So that a rule that never matches shows too.
 	}
-	// The mark saves the audit exporter from preparing the logs a second time.
-	marked, err := consumer.NewLogs(func(ctx context.Context, logs plog.Logs) error {
-		return next.ConsumeLogs(prepare.MarkDone(ctx), logs)
-	})
-	if err != nil {
-		return nil, err
-	}
-	p.Logs, err = processorhelper.NewLogs(ctx, settings, config, marked, p.process,
+	p.Logs, err = processorhelper.NewLogs(ctx, settings, config, next, p.process,
 		processorhelper.WithCapabilities(consumer.Capabilities{MutatesData: true}))
 	return p, err
 }
 
 func (p *auditProcessor) ConsumeLogs(ctx context.Context, logs plog.Logs) error {
 	counted := counts{map[string]int64{}, map[string]int64{}}
-	if err := p.Logs.ConsumeLogs(context.WithValue(ctx, countsKey{}, counted), logs); err != nil {
+	// The mark saves the audit exporter from preparing the logs a second time.
+	if err := p.Logs.ConsumeLogs(prepare.MarkDone(context.WithValue(ctx, countsKey{}, counted)), logs); err != nil {
 		return err
 	}
 	add(ctx, p.metrics.AuditEventsDropped, counted.dropped)

@@ -14,6 +14,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/auditcol/auditcol/internal/event"
+	"github.com/auditcol/auditcol/internal/otlp"
 )
 
 // httpCodes keeps an answer's meaning across protocols: senders retry 429 and 503, and nothing else here.
@@ -38,9 +39,8 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 	if !known {
 		code = http.StatusInternalServerError
 	}
-	refusal, refused := errors.AsType[*event.Refusal](err)
 	// A gateway that says RESOURCE_EXHAUSTED with no delay has refused the size, which no retry changes.
-	if (refused && refusal.TooLarge) || (answer.Code() == codes.ResourceExhausted && consumererror.IsPermanent(err)) {
+	if otlp.IsTooLarge(answer) || (answer.Code() == codes.ResourceExhausted && consumererror.IsPermanent(err)) {
 		code = http.StatusRequestEntityTooLarge
 	}
 	for _, detail := range answer.Details() {
@@ -48,7 +48,7 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 			w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(retry.GetRetryDelay().AsDuration().Seconds()))))
 		}
 	}
-	if refused && r.URL.Path == eventsPath {
+	if refusal, refused := errors.AsType[*event.Refusal](err); refused && r.URL.Path == eventsPath {
 		writeProblem(w, code, refusal.Error(), refusal.Line)
 		return
 	}

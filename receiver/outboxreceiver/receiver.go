@@ -40,7 +40,7 @@ type outboxReceiver struct {
 	stop    context.CancelFunc
 	running sync.WaitGroup
 
-	fault atomic.Pointer[error]
+	fault retry.Fault
 	// waitingSince is when the first row was written, or when the table was last seen empty.
 	waitingSince atomic.Pointer[time.Time]
 	warnedAt     time.Time
@@ -84,12 +84,7 @@ func (r *outboxReceiver) Shutdown(context.Context) error {
 	return r.table.Close()
 }
 
-func (r *outboxReceiver) problems() []health.Problem {
-	if err := r.fault.Load(); err != nil {
-		return []health.Problem{{Part: health.Outbox, Detail: (*err).Error()}}
-	}
-	return nil
-}
+func (r *outboxReceiver) problems() []health.Problem { return health.Of(health.Outbox, r.fault.Get()) }
 
 func (r *outboxReceiver) run(ctx context.Context) {
 	pacer := retry.Pacer{
@@ -99,11 +94,11 @@ func (r *outboxReceiver) run(ctx context.Context) {
 	r.settings.Logger.Info("Draining the outbox")
 	for ctx.Err() == nil {
 		if err := r.pass(ctx); err != nil {
-			r.fault.Store(&err)
+			r.fault.Set(err)
 			pacer.Failed(ctx, err)
 			continue
 		}
-		r.fault.Store(nil)
+		r.fault.Set(nil)
 		pacer.Succeeded()
 		retry.Sleep(ctx, r.config.PollInterval)
 	}

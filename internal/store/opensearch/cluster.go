@@ -8,13 +8,14 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"sync"
 	"time"
 
 	"github.com/opensearch-project/opensearch-go/v2/opensearchapi"
 
 	"github.com/auditcol/auditcol/internal/retry"
+
+	"github.com/auditcol/auditcol/internal/endpoint"
 )
 
 const (
@@ -38,10 +39,6 @@ type cluster struct {
 }
 
 func newCluster(connection Connection) *cluster {
-	direct := *connection.Client
-	// A redirect would turn a write into a GET, whose answer would look like success.
-	direct.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	connection.Client = &direct
 	return &cluster{Connection: connection, patience: shardWait, failedAt: make([]time.Time, len(connection.Nodes))}
 }
 
@@ -95,16 +92,13 @@ func (c *cluster) send(original *http.Request, node Node) (*http.Response, error
 		request.Body, _ = original.GetBody() // Bodies are in memory.
 	}
 
-	reply, err := c.Client.Do(request)
+	reply, err := endpoint.Do(c.Client, request)
 	var body []byte
 	if err == nil {
 		body, err = io.ReadAll(io.LimitReader(reply.Body, maxReplyBytes+1))
 		_ = reply.Body.Close() // All of it is read, or the error is known.
 	}
 	if err != nil {
-		if wrapped, ok := errors.AsType[*url.Error](err); ok {
-			err = wrapped.Err
-		}
 		if errors.Is(err, io.EOF) && node.address.Scheme == "http" {
 			err = fmt.Errorf("%w; if the cluster uses TLS, its address starts with https", err)
 		}

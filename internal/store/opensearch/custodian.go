@@ -94,10 +94,13 @@ func (s *Store) HadPolicy(ctx context.Context) (bool, error) {
 	var reply searchReply
 	err := s.cluster.call(ctx, "looking for signs of a retention policy", opensearchapi.SearchRequest{
 		Index: []string{s.pattern(), s.sealsPattern()}, IgnoreUnavailable: new(true), AllowPartialSearchResults: new(true),
-		Body: jsonBody(object{"size": 0, "track_total_hits": 1, "query": object{"bool": object{"should": []object{
-			queryOf(store.Query{}.With(event.Fields[event.Operation].Stored, store.PolicyUpdated).With(event.Fields[event.Service].Stored, "auditcol")),
-			{"regexp": object{"chain": "[^:]*:[1-9].*"}},
-		}}}}),
+		Body: jsonBody(object{"size": 0, "track_total_hits": 1, "query": object{"bool": object{
+			"should": []object{
+				queryOf(store.Query{}.With(event.Fields[event.Operation].Stored, store.PolicyUpdated).With(event.Fields[event.Service].Stored, "auditcol")),
+				{"regexp": object{"chain": "[^:]*:[1-9].*"}},
+			},
+			"must_not": object{"exists": object{"field": event.StoredSentBy}}, // A sender can write any operation and service.
+		}}}),
 	}, &reply)
 	return reply.Hits.Total.Value > 0, err
 }

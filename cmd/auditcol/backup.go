@@ -1,0 +1,53 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/auditcol/auditcol/internal/datadir"
+	"github.com/auditcol/auditcol/internal/durable"
+	"github.com/auditcol/auditcol/internal/signing"
+	"github.com/auditcol/auditcol/internal/store/sqlite"
+)
+
+func newBackupCommand() *cobra.Command {
+	var flags storeFlags
+	command := &cobra.Command{
+		Use:   "backup FOLDER",
+		Short: "Copies the SQLite store into a new folder, also while the collector runs",
+		Long: `Copies the SQLite store, as it is at one moment, and the public signing keys into a new folder.
+The copy is a data folder: set AUDITCOL_DATA_DIR to it to verify it, or to run on it.`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(command *cobra.Command, args []string) error {
+			s, err := flags.load(command.Context())
+			if err != nil {
+				return err
+			}
+			if s.hasCluster() {
+				return errors.New("the store is OpenSearch, which is backed up by a snapshot; docs/backup.md has the steps")
+			}
+			keys, err := signing.File(s.store.Proof.KeyPath()).PublicKeys()
+			if err != nil {
+				return err
+			}
+			opened, err := sqlite.OpenReadOnly(command.Context(), s.store.SQLite.Directory)
+			if err != nil {
+				return err
+			}
+			if err := errors.Join(opened.Backup(command.Context(), args[0]), opened.Close()); err != nil {
+				return err
+			}
+			if err := durable.Publish(signing.File(datadir.SigningKey(args[0])).PublicFile(), []byte(strings.Join(keys, "\n")+"\n")); err != nil {
+				return err
+			}
+			_, err = fmt.Fprintln(command.OutOrStdout(), "Wrote", filepath.Join(args[0], sqlite.FileName))
+			return err
+		},
+	}
+	flags.register(command)
+	return command
+}
