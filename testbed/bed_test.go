@@ -36,7 +36,12 @@ func newBed(t *testing.T) *bed {
 // newSoleBed is for a test that changes the whole cluster. Go runs no other test beside it.
 func newSoleBed(tb testing.TB) *bed {
 	tb.Helper()
-	b := &bed{t: tb, prefix: "testbed-" + strings.ToLower(rand.Text()[:8])}
+	return newNamedBed(tb, strings.ToLower(rand.Text()[:8]))
+}
+
+func newNamedBed(tb testing.TB, name string) *bed {
+	tb.Helper()
+	b := &bed{t: tb, prefix: "testbed-" + name}
 	tb.Cleanup(func() {
 		for _, index := range b.indexes() {
 			b.call(http.MethodDelete, b.index(index), "")

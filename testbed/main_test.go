@@ -14,6 +14,8 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/auditcol/auditcol/testbed/localcluster"
 )
 
@@ -80,4 +82,12 @@ func leaveOut(tb testing.TB, why string) {
 	tb.Helper()
 	leftOut.Store(tb.Name(), why)
 	tb.Skip(why)
+}
+
+// inCheckout returns the absolute path of a file of the repository.
+func inCheckout(tb testing.TB, name string) string {
+	tb.Helper()
+	path, err := filepath.Abs(filepath.Join("..", name))
+	require.NoError(tb, err)
+	return path
 }

@@ -3,6 +3,7 @@ package testbed
 import (
 	"fmt"
 	"net/http"
+	"path/filepath"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/auditcol/auditcol/internal/fixture"
+	"github.com/auditcol/auditcol/internal/store"
 )
 
 func ofTenant(tenant string, daysAgo int) string {
@@ -124,7 +126,19 @@ func TestReplicasAgreeOnRulesAndAResendAcrossAChangeIsStoredOnce(t *testing.T) {
 	assert.Equal(t, "legal", fixture.At(b.one("acme-4"), "retention"))
 	b.must(http.MethodPut, b.index("development-2020.01.01-1"), "")
 	assert.Contains(t, one.fails("retention", "run"), "had a retention policy, which is gone")
+	restarted := b.newCollector("AUDITCOL_SIGNING_KEY_FILE", one.env["AUDITCOL_SIGNING_KEY_FILE"]).start()
+	assert.Regexp(t, `(?s)DELETED NOW.*development-2020.01.01-1`, restarted.fails("retention", "hold", "unrelated", "--tenant", "nobody"))
 	assert.Contains(t, b.indexes(), "development-2020.01.01-1")
+}
+
+func TestASendersEventIsNoSignThatThereWasAPolicy(t *testing.T) {
+	b := newBed(t)
+	c := b.newCollector("AUDITCOL_KEYS_FILE", filepath.Join(t.TempDir(), "keys.json"))
+	key := c.addKey("ingest")
+	require.Equal(t, http.StatusOK, c.start().sendAs(key, `{"audit.action":"retention_policy.updated","service.name":"auditcol"}`))
+	c.drain()
+	require.Len(t, b.where("operation", store.PolicyUpdated), 1)
+	c.output("retention", "run")
 }
 
 func TestAnIndexThatCannotBeDeletedShowsInHealthAndMetrics(t *testing.T) {

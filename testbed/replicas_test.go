@@ -152,6 +152,8 @@ func TestAStatelessReplicaAnswersOnlyForWhatIsStored(t *testing.T) {
 		}
 	})
 	assert.Equal(t, http.StatusRequestEntityTooLarge, c.offer(events[0], `{"note":"refuse-me"}`))
+	edge := b.newCollector("AUDITCOL_GATEWAY", c.env["AUDITCOL_OTLP_GRPC"], "AUDITCOL_GATEWAY_INSECURE", "true").with(example("edge")).start()
+	assert.Equal(t, http.StatusRequestEntityTooLarge, edge.offer(`{"note":"refuse-me"}`))
 	assert.Equal(t, http.StatusOK, c.offer(events...))
 	c.awaitBalance(20)
 	c.kill()

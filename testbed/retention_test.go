@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"flag"
 	"fmt"
 	"net/http"
 	"slices"
@@ -113,10 +114,13 @@ func (b *bed) policies() map[string]string {
 	return attached
 }
 
+var needISM = flag.Bool("need-ism", false, "fail the ISM tests on a cluster without the plugin")
+
 // hurryISM has ISM run each minute, or leaves the test out.
 func (b *bed) hurryISM() {
 	b.t.Helper()
 	if !b.hasISM() {
+		require.False(b.t, *needISM, "this OpenSearch has no ISM plugin")
 		leaveOut(b.t, "this OpenSearch has no ISM plugin; its calls are checked against recorded replies in internal/store/opensearch")
 	}
 	b.setCluster("plugins.index_state_management.job_interval", "1", "plugins.index_state_management.jitter", "0")

@@ -33,8 +33,8 @@ var builds = []build{
 	{
 		name: "broken-dedup",
 		edits: []edit{
-			{"internal/store/opensearch/bulk.go", "package opensearch\n", "package opensearch\nimport mutant \"crypto/rand\"\n"},
-			{"internal/store/opensearch/bulk.go", "item.ID.Append(", "func(b []byte) []byte { return append(b, mutant.Text()...) }("},
+			{"internal/store/opensearch/bulk_body.go", "package opensearch\n", "package opensearch\nimport mutant \"crypto/rand\"\n"},
+			{"internal/store/opensearch/bulk_body.go", "item.ID.Append(", "func(b []byte) []byte { return append(b, mutant.Text()...) }("},
 		},
 		expected: "with a new id for each write, events are stored twice",
 		holds:    func(c comparison) bool { return c.twice.count > 0 },

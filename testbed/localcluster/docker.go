@@ -17,7 +17,7 @@ func hasDocker(ctx context.Context) bool {
 func dockerCommand(r release, port int) *exec.Cmd {
 	args := []string{"run", "--rm", "--publish", fmt.Sprintf("127.0.0.1:%d:9200", port)}
 	for _, variable := range []string{
-		alone, anyDisk, "OPENSEARCH_JAVA_OPTS=" + loneJVM, "DISABLE_SECURITY_PLUGIN=true", "DISABLE_INSTALL_DEMO_CONFIG=true",
+		alone, anyDisk, "path.repo=/tmp/snapshots", "OPENSEARCH_JAVA_OPTS=" + loneJVM, "DISABLE_SECURITY_PLUGIN=true", "DISABLE_INSTALL_DEMO_CONFIG=true",
 	} {
 		args = append(args, "--env", variable)
 	}

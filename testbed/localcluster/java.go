@@ -60,6 +60,7 @@ func (c *Cluster) prepareJava(ctx context.Context, wanted []release, options Opt
 			for _, setting := range slices.Concat(settings, []string{
 				anyDisk, "network.host=127.0.0.1", fmt.Sprint("http.port=", n.port), fmt.Sprint("transport.port=", n.transportPort),
 				"node.name=" + n.name, "path.data=" + filepath.Join(n.dir, "data"), "path.logs=" + filepath.Join(n.dir, "logs"),
+				"path.repo=" + filepath.Join(c.dir, "snapshots"),
 			}) {
 				cmd.Args = append(cmd.Args, "-E"+setting)
 			}

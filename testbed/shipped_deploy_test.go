@@ -1,0 +1,261 @@
+//go:build shipped
+
+package testbed
+
+import (
+	"crypto/tls"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"net"
+	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/auditcol/auditcol/internal/fixture"
+)
+
+// parsed returns a file as the parser of Docker, Compose or Kubernetes reads it.
+func parsed[T any](t *testing.T, kind, text string) (read T) {
+	t.Helper()
+	cmd := exec.Command("../bin/tools/deploylint", kind)
+	cmd.Stdin = strings.NewReader(text)
+	printed, err := cmd.CombinedOutput()
+	require.NoError(t, err, string(printed))
+	require.NoError(t, json.Unmarshal(printed, &read))
+	return read
+}
+
+// container is the binary as the image would run it. Its paths are under root, and each of its ports is another.
+type container struct {
+	*collector
+	root string
+	// ports gives the address here for each port of the container.
+	ports map[string]string
+}
+
+func (b *bed) newContainer(t *testing.T, variables map[string]string, args ...string) *container {
+	t.Helper()
+	image := parsed[struct {
+		Env  map[string]string
+		User string
+	}](t, "dockerfile", readText(t, "../Dockerfile"))
+	require.Regexp(t, `^[1-9]\d*:`, image.User, "Kubernetes can tell only of a number that it is not root")
+	c := &container{collector: b.newCollector(), root: t.TempDir(), ports: map[string]string{}}
+	maps.Copy(image.Env, variables)
+	c.env = map[string]string{"AUDITCOL_INDEX_PREFIX": b.prefix, "HOME": ""}
+	for name, value := range image.Env {
+		if c.env[name] = c.rooted(value); strings.HasPrefix(value, ":") {
+			c.ports[value[1:]] = freeAddress(t)
+			_, port, _ := net.SplitHostPort(c.ports[value[1:]])
+			c.env[name] = ":" + port
+		}
+	}
+	for _, arg := range args {
+		c.with(c.rooted(arg))
+	}
+	return c
+}
+
+func (c *container) rooted(text string) string {
+	return strings.NewReplacer("/etc/auditcol", c.root+"/etc/auditcol", "/var/lib/auditcol", c.root+"/var/lib/auditcol").Replace(text)
+}
+
+func TestShippedImageRefusesToListenOpenly(t *testing.T) {
+	assert.Contains(t, newBed(t).newContainer(t, nil).fails(), "AUDITCOL_KEYS_FILE")
+}
+
+func TestShippedComposeFileStoresAndInstallsTheSavedObjects(t *testing.T) {
+	type service struct {
+		Environment map[string]string
+		Command     []string
+		Volumes     []struct{ Target string }
+		Ports       []struct {
+			HostIP string `json:"host_ip"`
+			Target int
+		}
+	}
+	b := newBed(t)
+	services := parsed[struct{ Services map[string]service }](t, "compose", readText(t, "../deploy/compose.yaml")).Services
+	require.Equal(t, []string{"auditcol", "dashboards", "opensearch", "saved-objects"}, slices.Sorted(maps.Keys(services)))
+	here := strings.NewReplacer("http://opensearch:9200", clusterURL, "http://dashboards:5601", dashboardsDoor(t))
+
+	own := services["auditcol"]
+	require.Equal(t, "http://opensearch:9200", own.Environment["AUDITCOL_OPENSEARCH_URL"])
+	own.Environment["AUDITCOL_OPENSEARCH_URL"] = clusterURL
+	c := b.newContainer(t, own.Environment, own.Command...)
+	assert.Equal(t, c.env["AUDITCOL_DATA_DIR"], c.rooted(own.Volumes[0].Target))
+	for _, port := range own.Ports {
+		assert.Contains(t, c.ports, fmt.Sprint(port.Target))
+	}
+	for _, each := range services {
+		for _, port := range each.Ports {
+			assert.Equal(t, "127.0.0.1", port.HostIP)
+		}
+	}
+	c.assertDoesTheJob()
+	b.one("shipped")
+
+	installer := services["saved-objects"]
+	command := here.Replace(strings.Join(installer.Command, " "))
+	require.Contains(t, command, "://127.0.0.1:")
+	assert.Contains(t, b.newContainer(t, installer.Environment).output(strings.Fields(command)...), "Installed")
+}
+
+type probe struct{ HTTPGet struct{ Path, Port string } }
+
+// object has what the test needs of any kind that the chart renders.
+type object struct {
+	Kind     string
+	Metadata struct{ Name string }
+	Data     map[string]string
+	Spec     struct {
+		Ports                []struct{ TargetPort string }
+		VolumeClaimTemplates []struct{ Metadata struct{ Name string } }
+		Template             struct{ Spec podSpec }
+	}
+}
+
+type podSpec struct {
+	Volumes []struct {
+		Name      string
+		ConfigMap struct{ Name string }
+		Secret    struct{ SecretName string }
+	}
+	Containers []struct {
+		Args         []string
+		Env          []struct{ Name, Value string }
+		VolumeMounts []struct{ Name, MountPath string }
+		Ports        []struct {
+			Name          string
+			ContainerPort int
+		}
+		StartupProbe, LivenessProbe, ReadinessProbe probe
+	}
+}
+
+var helmTemplate = []string{"template", "trail", "../deploy/helm/auditcol", "--values=../deploy/helm/example-values.yaml"}
+
+// startPod renders the chart, does for its pod what a node would, and returns the kinds that it rendered.
+// secrets has the files of each.
+func (b *bed) startPod(t *testing.T, secrets map[string]map[string]string, values string) (c *container, kinds []string) {
+	t.Helper()
+	rendered := runIn(t, ".", nil, "../bin/tools/helm", append(helmTemplate, "--values="+writeText(t, filepath.Join(t.TempDir(), "values.yaml"), values),
+		"--set=opensearch.url="+clusterURL, "--set=opensearch.indexPrefix="+b.prefix)...)
+	var pod podSpec
+	var wantedPorts []string
+	volumes, configMaps := map[string]map[string]string{}, map[string]map[string]string{}
+	for _, o := range parsed[[]object](t, "kubernetes", rendered) {
+		if kinds = append(kinds, o.Kind); o.Data != nil {
+			configMaps[o.Metadata.Name] = o.Data
+		} else if len(o.Spec.Template.Spec.Containers) > 0 {
+			pod = o.Spec.Template.Spec
+		}
+		for _, claim := range o.Spec.VolumeClaimTemplates {
+			volumes[claim.Metadata.Name] = nil
+		}
+		for _, port := range o.Spec.Ports {
+			wantedPorts = append(wantedPorts, port.TargetPort)
+		}
+	}
+	for _, volume := range pod.Volumes {
+		require.NotContains(t, volumes, volume.Name)
+		if volumes[volume.Name] = secrets[volume.Secret.SecretName]; volume.ConfigMap.Name != "" {
+			volumes[volume.Name] = configMaps[volume.ConfigMap.Name]
+		}
+	}
+
+	spec, variables, ports := pod.Containers[0], map[string]string{}, map[string]string{}
+	for _, variable := range spec.Env {
+		require.NotContains(t, variables, variable.Name)
+		variables[variable.Name] = variable.Value
+	}
+	c = b.newContainer(t, variables, spec.Args...)
+	for _, mount := range spec.VolumeMounts {
+		require.Contains(t, volumes, mount.Name)
+		require.NoError(t, os.MkdirAll(c.root+mount.MountPath, 0o700))
+		for name, content := range volumes[mount.Name] {
+			writeText(t, filepath.Join(c.root, mount.MountPath, name), c.rooted(content))
+		}
+	}
+	for _, port := range spec.Ports {
+		ports[port.Name] = c.ports[fmt.Sprint(port.ContainerPort)]
+	}
+	for _, name := range wantedPorts {
+		require.NotEmpty(t, ports[name], name)
+	}
+	c.start()
+	for _, each := range []probe{spec.StartupProbe, spec.LivenessProbe, spec.ReadinessProbe} {
+		code, _ := request(t, http.MethodGet, "http://"+ports[each.HTTPGet.Port]+each.HTTPGet.Path, "", "")
+		assert.Equal(t, http.StatusOK, code, each)
+	}
+	slices.Sort(kinds)
+	return c, kinds
+}
+
+func TestShippedChartRunsInEachOfItsForms(t *testing.T) {
+	t.Parallel()
+	for name, form := range map[string]struct{ values, kinds, scheme string }{
+		"gateway":   {`{}`, "ConfigMap PodDisruptionBudget Service Service ServiceAccount StatefulSet", "http"},
+		"stateless": {`{mode: stateless}`, "ConfigMap Deployment PodDisruptionBudget Service Service ServiceAccount", "http"},
+		"every value": {
+			`{replicas: 1, retention: 90d, queue: {storageClass: fast, maxBytes: 1000000}, image: {pullSecrets: [{name: pull}]},
+  secrets: {tls: certificate, opensearchCert: certificate, retentionUser: auditcol-opensearch},
+  env: [{name: AUDITCOL_RETENTION, value: compliance}, {name: AUDITCOL_HASH_KEY_FILE, value: /etc/auditcol/hash/password}],
+  volumes: [{name: hash, secret: {secretName: auditcol-opensearch}}], volumeMounts: [{name: hash, mountPath: /etc/auditcol/hash}],
+  config: {processors: {audit: {strip: {rules: [{name: mail, preset: email, action: hash}]}}}},
+  nodeSelector: {disk: ssd}, tolerations: [{operator: Exists}], priorityClassName: high, podLabels: {team: sre},
+  affinity: {nodeAffinity: {}}, service: {type: LoadBalancer, annotations: {a: b}}, serviceAccount: {annotations: {a: b}}}`,
+			"ConfigMap Service Service ServiceAccount StatefulSet", "https",
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			b := newBed(t)
+			admin, signingKey := b.newCollector("AUDITCOL_KEYS_FILE", filepath.Join(t.TempDir(), "keys.json")), b.sharedKey()
+			key := admin.addKey("ingest")
+			certFile, keyFile := fixture.Certificate(t)
+			c, kinds := b.startPod(t, map[string]map[string]string{
+				"auditcol-keys":       {"keys.json": readText(t, admin.env["AUDITCOL_KEYS_FILE"])},
+				"auditcol-signing":    {"signing.key": readText(t, signingKey), "signing.key.pub": readText(t, signingKey+".pub")},
+				"auditcol-opensearch": {"username": "auditcol", "password": strings.Repeat(fixture.Secret, 3), "ca.crt": readText(t, certFile)},
+				"certificate":         {"tls.crt": readText(t, certFile), "tls.key": readText(t, keyFile)},
+			}, form.values)
+			assert.Equal(t, form.kinds, strings.Join(kinds, " "))
+
+			file, address := writeText(t, filepath.Join(t.TempDir(), "event"), withSecret), form.scheme+"://"+c.ports["4318"]
+			assert.Contains(t, b.newCollector("SSL_CERT_FILE", certFile).fails("send", "--to", address, file), "401")
+			b.newCollector("SSL_CERT_FILE", certFile, "AUDITCOL_KEY", key).output("send", "--to", address, file)
+			if form.scheme == "https" {
+				for _, port := range []string{"4317", "8080"} {
+					_, err := tls.Dial("tcp", c.ports[port], &tls.Config{})
+					require.ErrorAs(t, err, new(*tls.CertificateVerificationError), port)
+				}
+			}
+			c.output(append([]string{"doctor"}, c.command[1:]...)...)
+			c.stop()
+			assert.Equal(t, name != "stateless", strings.Contains(runIn(t, c.env["AUDITCOL_DATA_DIR"], nil, "ls"), "queue"))
+			assert.Equal(t, "[REDACTED]", fixture.At(b.one("shipped"), "details.password"))
+			b.newCollector().awaitConfirmed(1, "--key", signingKey+".pub")
+		})
+	}
+}
+
+func TestShippedChartNamesAValueThatIsMissingOrWrong(t *testing.T) {
+	t.Parallel()
+	for value, want := range map[string]string{
+		"secrets.apiKeys=": "secrets.apiKeys", "secrets.signingKey=": "secrets.signingKey", "opensearch.url=": "opensearch.url", "image.tag=": "image.tag",
+		"opensearch.url=https://u:p@host": "no credentials", "mode=edge": "mode", "replica=3": "replica", "secrets.apikeys=x": "apikeys",
+	} {
+		printed, err := exec.Command("../bin/tools/helm", append(helmTemplate, "--set="+value)...).CombinedOutput()
+		require.Error(t, err, value)
+		assert.Contains(t, string(printed), want)
+	}
+	runIn(t, ".", nil, "../bin/tools/helm", append(helmTemplate, "--set=secrets.apiKeys=", "--set=config.extensions.audit_auth.oidc.audience=auditcol")...)
+}
