@@ -1,4 +1,3 @@
-# docker build --build-arg VERSION=$(git describe --tags --always) --tag auditcol .
 FROM --platform=$BUILDPLATFORM golang:1.26 AS build
 WORKDIR /src
 COPY go.mod go.sum ./

@@ -91,6 +91,9 @@ func (c Config) newExporter(ctx context.Context) (sdklog.Exporter, error) {
 		return nil, err
 	}
 	options := []otlploghttp.Option{otlploghttp.WithRetry(retries), otlploghttp.WithHTTPClient(client)}
+	if elsewhere { // The exporter would refuse an http endpoint for the variables' certificates.
+		options = append(options, otlploghttp.WithTLSClientConfig(nil))
+	}
 	if to.Path = strings.TrimSuffix(strings.TrimSuffix(to.Path, "/"), "/v1/logs") + "/v1/logs"; isOurs {
 		options = append(options, otlploghttp.WithEndpointURL(to.String()))
 	}

@@ -44,8 +44,11 @@ func TestABurstOpensAnAlertAndABackfillDoesNot(t *testing.T) {
 
 func TestThePrometheusRulesFireWhenTheyShouldOnMetricsThatExist(t *testing.T) {
 	const rulesFile = "../deploy/prometheus-rules.yml"
-	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "").start()
-	c.send(eventAt("a", time.Now()))
+	b, db := newBed(t), newSQLite(t).create("sqlite")
+	db.insert(eventAt("a", time.Now()), "not JSON")
+	c := b.drainer(db, "AUDITCOL_OPENSEARCH_URL", "").start()
+	c.send(eventAt("b", time.Now()))
+	db.awaitRows(0)
 	await(t, patience, "alerts are counted", func() bool { return c.metric(`otelcol_audit_login_alerts_open{kind="user"}`) == 0 })
 	rules, err := os.ReadFile(rulesFile)
 	require.NoError(t, err)

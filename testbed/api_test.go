@@ -128,6 +128,8 @@ func TestIngestIsGuardedByKeysThatChangeWithoutARestart(t *testing.T) {
 	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "", "AUDITCOL_KEYS_FILE", filepath.Join(t.TempDir(), "keys.json")).start()
 	const plainEvent = `{"action":"a","sent_by":"forged"}`
 	assert.Equal(t, http.StatusUnauthorized, c.sendAs("", plainEvent))
+	assert.Equal(t, http.StatusServiceUnavailable, c.sendAs("good-for-all-that-is-known", plainEvent), "the file is missing")
+	c.awaitHealth(http.StatusOK, `"part":"keys"`)
 	app := c.output("keys", "add", "--name", "app", "--role", "ingest", "--tenant", "t1")
 	root := c.output("keys", "add", "--name", "root", "--role", "super_admin")
 	assert.Regexp(t, `app +ingest +t1`, c.output("keys", "list"))

@@ -74,7 +74,7 @@ func TestABackupOfSQLiteUnderLoadVerifiesAndGoesOn(t *testing.T) {
 	b := newBed(t)
 	s := b.newShell(b.newCollector("AUDITCOL_OPENSEARCH_URL", ""))
 	events, before, after := s.backUpUnderLoad(readPage(t, backupPage).code("sh", "SQLite"))
-	folder := filepath.Join(s.dir, "auditcol-1")
+	folder := filepath.Join(s.dir, "auditcol/1")
 	assert.Contains(t, s.fails("backup", folder), "choose a new folder")
 	assert.Contains(t, s.fails("backup", s.env["AUDITCOL_DATA_DIR"]), "choose a new folder")
 	assert.Contains(t, b.newCollector().fails("backup", t.TempDir()), "snapshot")

@@ -141,6 +141,12 @@ func TestASendersEventIsNoSignThatThereWasAPolicy(t *testing.T) {
 	c.output("retention", "run")
 }
 
+func TestARuleForACategoryThatIsNeverDerivedGetsAWarning(t *testing.T) {
+	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "").start()
+	assert.Contains(t, c.output("retention", "rule", "compliance", "--category", "AUTHENTICATON"), "no such category")
+	assert.NotContains(t, c.output("retention", "rule", "compliance", "--category", "data-access"), "no such category")
+}
+
 func TestAnIndexThatCannotBeDeletedShowsInHealthAndMetrics(t *testing.T) {
 	b := newBed(t)
 	index := b.index("development-2020.01.01-1")

@@ -127,7 +127,10 @@ type podSpec struct {
 	Volumes []struct {
 		Name      string
 		ConfigMap struct{ Name string }
-		Secret    struct{ SecretName string }
+		Secret    struct {
+			SecretName string
+			Items      []struct{ Key, Path string }
+		}
 	}
 	Containers []struct {
 		Args         []string
@@ -170,6 +173,13 @@ func (b *bed) startPod(t *testing.T, secrets map[string]map[string]string, value
 		if volumes[volume.Name] = secrets[volume.Secret.SecretName]; volume.ConfigMap.Name != "" {
 			volumes[volume.Name] = configMaps[volume.ConfigMap.Name]
 		}
+		if len(volume.Secret.Items) > 0 {
+			volumes[volume.Name] = map[string]string{}
+		}
+		for _, item := range volume.Secret.Items {
+			require.Contains(t, secrets[volume.Secret.SecretName], item.Key)
+			volumes[volume.Name][item.Path] = secrets[volume.Secret.SecretName][item.Key]
+		}
 	}
 
 	spec, variables, ports := pod.Containers[0], map[string]string{}, map[string]string{}
@@ -204,7 +214,7 @@ func TestShippedChartRunsInEachOfItsForms(t *testing.T) {
 	t.Parallel()
 	for name, form := range map[string]struct{ values, kinds, scheme string }{
 		"gateway":   {`{}`, "ConfigMap PodDisruptionBudget Service Service ServiceAccount StatefulSet", "http"},
-		"stateless": {`{mode: stateless}`, "ConfigMap Deployment PodDisruptionBudget Service Service ServiceAccount", "http"},
+		"stateless": {`{mode: stateless, podLabels: null, podAnnotations: null, config: null}`, "ConfigMap Deployment PodDisruptionBudget Service Service ServiceAccount", "http"},
 		"every value": {
 			`{replicas: 1, retention: 90d, queue: {storageClass: fast, maxBytes: 1000000}, image: {pullSecrets: [{name: pull}]},
   secrets: {tls: certificate, opensearchCert: certificate, retentionUser: auditcol-opensearch},
@@ -252,10 +262,12 @@ func TestShippedChartNamesAValueThatIsMissingOrWrong(t *testing.T) {
 	for value, want := range map[string]string{
 		"secrets.apiKeys=": "secrets.apiKeys", "secrets.signingKey=": "secrets.signingKey", "opensearch.url=": "opensearch.url", "image.tag=": "image.tag",
 		"opensearch.url=https://u:p@host": "no credentials", "mode=edge": "mode", "replica=3": "replica", "secrets.apikeys=x": "apikeys",
+		"fullnameOverride=a.b": "fullnameOverride", "queue.maxBytes=9000000000": "below queue.volumeSize", "podLabels.team=1": "team", "maxUnavailable=null": "maxUnavailable",
 	} {
 		printed, err := exec.Command("../bin/tools/helm", append(helmTemplate, "--set="+value)...).CombinedOutput()
 		require.Error(t, err, value)
 		assert.Contains(t, string(printed), want)
 	}
-	runIn(t, ".", nil, "../bin/tools/helm", append(helmTemplate, "--set=secrets.apiKeys=", "--set=config.extensions.audit_auth.oidc.audience=auditcol")...)
+	assert.Contains(t, runIn(t, ".", nil, "../bin/tools/helm", append(helmTemplate,
+		"--set=secrets.apiKeys=,config.extensions.audit_auth.oidc.audience=auditcol,podMonitor.enabled=true")...), "kind: PodMonitor")
 }

@@ -26,8 +26,17 @@ jobs:
       - name: Allow user namespaces
         run: sudo sysctl kernel.apparmor_restrict_unprivileged_userns=0
       - run: .ci/run
-      - name: Build the image
-        run: docker build --tag auditcol . && docker run --rm auditcol validate
+        env:
+          GOFLAGS: -skip=^TestISM # The other job runs them.
+      - name: Build the image, and store an event in it
+        run: |
+          docker build --tag auditcol .
+          docker run --detach --name auditcol --read-only --tmpfs /tmp --env AUDITCOL_KEYS_FILE=/var/lib/auditcol/keys.json auditcol
+          AUDITCOL_KEY=$(docker exec auditcol auditcol keys add --name ci --role ingest)
+          export AUDITCOL_KEY
+          docker exec --interactive --env AUDITCOL_KEY auditcol auditcol send < examples/event.json
+          docker restart auditcol
+          docker exec auditcol auditcol verify | grep '^intact: 1 records'
 
   # The official image has the ISM plugin, which the server's archives lack.
   ism:

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	ctx   = context.Background()
+	ctx     = context.Background()
 	created = audit.Event{Action: "task.created", Target: audit.Target{Type: "task", ID: "7"}}
 )
 

@@ -34,6 +34,12 @@ The copy is a data folder: set AUDITCOL_DATA_DIR to it to verify it, or to run o
 			if err != nil {
 				return err
 			}
+			if s.lacksFile() {
+				return s.errNoFile()
+			}
+			if len(keys) == 0 && s.store.Proof.Enabled {
+				return errors.New("there is no public key, so the copy would not verify; set AUDITCOL_SIGNING_KEY_FILE as the collector has it")
+			}
 			opened, err := sqlite.OpenReadOnly(command.Context(), s.store.SQLite.Directory)
 			if err != nil {
 				return err

@@ -29,10 +29,12 @@ func newCommand() *cobra.Command {
 	command.Long = command.Short + ".\n\nWith no --config it runs its built-in config, which these variables set:\n\n" + describeVariables()
 	// A default among the resolver's URIs would be dropped as soon as --set is used.
 	command.PersistentPreRunE = func(running *cobra.Command, _ []string) error {
-		if config := running.Flags().Lookup("config"); config != nil && !config.Changed {
-			return config.Value.Set(builtinConfigURI)
+		config := running.Flags().Lookup("config")
+		if err := refuseSwappedKeys(); err != nil || config == nil || config.Changed {
+			return err
 		}
-		return nil
+		warnOfUnknownVariables(running.ErrOrStderr())
+		return config.Value.Set(builtinConfigURI)
 	}
 	command.AddCommand(newSendCommand(), newPreviewCommand(), newHashCommand(), newQueryCommand(), newKeysCommand(),
 		newRetentionCommand(), newDeadLetterCommand(), newSetupCommand(), newDoctorCommand(),

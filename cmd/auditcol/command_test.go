@@ -98,7 +98,7 @@ func TestValidateChecksTheBuiltInConfigAndNamesTheVariable(t *testing.T) {
 		"AUDITCOL_RETENTION": "1y", "AUDITCOL_INDEX_PREFIX": "Audit", "AUDITCOL_OTLP_HTTP": "4318", "AUDITCOL_METRICS": "a:b",
 		"AUDITCOL_OPENSEARCH_CA_FILE": "no-such-file", "AUDITCOL_HASH_KEY": "short", "AUDITCOL_MAX_PER_PARTITION": "1e6",
 		"AUDITCOL_SHARDS": "0", "AUDITCOL_REPLICAS": "-1", "AUDITCOL_QUEUE_BYTES": "0", "AUDITCOL_HASH_KEY_FILE": "no-such-file",
-		"AUDITCOL_OPENSEARCH_URL_FILE": "config.yaml",
+		"AUDITCOL_OPENSEARCH_URL_FILE": "config.yaml", "AUDITCOL_DATA_DIR": "~/data",
 	} {
 		useOnly(t, "AUDITCOL_OPENSEARCH_URL", "http://a:9200", name, value)
 		_, err = run(t, "validate")

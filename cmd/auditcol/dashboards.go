@@ -13,6 +13,8 @@ import (
 	"github.com/auditcol/auditcol/internal/store/opensearch"
 )
 
+const dashboardsVariable = "AUDITCOL_DASHBOARDS_URL"
+
 func newDashboardsCommand() *cobra.Command {
 	var flags storeFlags
 	var target dashboards.Target
@@ -34,7 +36,7 @@ place of those that it installed before. AUDITCOL_DASHBOARDS_URL[_FILE] keeps a 
 			}
 			objects := dashboards.Objects(s.store.OpenSearch.IndexPrefix)
 			if !command.Flags().Changed("url") {
-				if target.Address, err = readSecret("AUDITCOL_DASHBOARDS_URL"); err != nil {
+				if target.Address, err = readSecret(dashboardsVariable); err != nil {
 					return err
 				}
 				if target.Address == "" {

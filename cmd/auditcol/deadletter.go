@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"strconv"
 	"time"
@@ -40,6 +41,11 @@ func newDeadLetterCommand() *cobra.Command {
 			s, err := flags.load(command.Context())
 			if err != nil {
 				return err
+			}
+			for _, exporter := range s.exporters {
+				if _, err := os.Stat(exporter.Directory); err != nil && exporter.Queue.Enabled {
+					return fmt.Errorf("%w; set AUDITCOL_DATA_DIR as the collector has it", err)
+				}
 			}
 			return listLetters(command.OutOrStdout(), s.letterFiles(), asTable)
 		},

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"go.opentelemetry.io/collector/confmap"
 
 	"github.com/auditcol/auditcol/extension/healthextension"
 	"github.com/auditcol/auditcol/internal/doctor"
@@ -49,6 +50,9 @@ It changes nothing, and exits 1 if a check failed. Run it with the collector's u
 }
 
 func examine(ctx context.Context, s *site) (report doctor.Report) {
+	if err := confmap.Validate(s.config); err != nil {
+		report.Add(doctor.Config, doctor.Failure, "a collector would not start with this; correct it", "%v", err)
+	}
 	if examineStore(ctx, s, &report) {
 		examinePolicies(ctx, s, &report)
 	}
@@ -66,7 +70,7 @@ func examine(ctx context.Context, s *site) (report doctor.Report) {
 	}
 	for _, id := range s.config.Service.Extensions {
 		if config, ok := s.config.Extensions[id].(*healthextension.Config); ok && !config.HTTP.TLS.HasValue() {
-			examineCollector(ctx, config.HTTP.NetAddr.Endpoint, &report)
+			examineCollector(ctx, config.HTTP.NetAddr.Endpoint, s.lacksFile(), &report)
 		}
 	}
 	return report
@@ -114,7 +118,7 @@ func examinePolicies(ctx context.Context, s *site, report *doctor.Report) {
 	report.Pass(doctor.Policies, "version %d of the retention policy is in force, and %s what is due", plan.Version, way)
 }
 
-func examineCollector(ctx context.Context, listening string, report *doctor.Report) {
+func examineCollector(ctx context.Context, listening string, lacksStore bool, report *doctor.Report) {
 	address := urlOfListener(listening)
 	check, ok := endpoint.New(address, "/", "", 5*time.Second)
 	if !ok {
@@ -128,6 +132,8 @@ func examineCollector(ctx context.Context, listening string, report *doctor.Repo
 	}
 	if err != nil || status.Status == "" {
 		report.Add(doctor.Collector, doctor.Warning, "start it, or check AUDITCOL_HEALTH", "no collector answers at %s", address)
+	} else if lacksStore {
+		report.Add(doctor.Collector, doctor.Warning, "run this with its user and variables", "the collector at %s uses another store than the one that was checked", address)
 	}
 	for _, problem := range status.Problems {
 		level := doctor.Warning

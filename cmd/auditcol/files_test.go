@@ -100,7 +100,7 @@ func TestSendRetriesOnlyWhatMayPass(t *testing.T) {
 		{503, "", 2, "2 events sent"},
 		{429, "", 2, "2 events sent"},
 		{400, `{"detail":"line 2: bad\u001b","line":2}`, 1, events + ": line 4: bad \n0 events sent"},
-		{401, `{"detail":"no"}`, 1, "answered 401: no"},
+		{401, `{"detail":"no"}`, 1, "answered 401: the key"},
 		{200, "<html>", 1, "is that the collector's"},
 		{307, "", 1, "answered 307"},
 	} {

@@ -24,6 +24,9 @@ import (
 // maxCellBytes bounds a cell of the table.
 const maxCellBytes = 48
 
+// shortFilters are the names that other commands have for them.
+var shortFilters = map[string]string{"tenant": "tenant-id", "from": "from-date", "to": "to-date"}
+
 type queryFlags struct {
 	filters        url.Values
 	server, output string
@@ -59,7 +62,7 @@ for as with --q. AUDITCOL_KEY, if set, is sent as a bearer token.`,
 	}
 	flags := command.Flags()
 	flags.SetNormalizeFunc(func(_ *pflag.FlagSet, name string) pflag.NormalizedName {
-		return pflag.NormalizedName(strings.Join(words.Split(name), "-"))
+		return pflag.NormalizedName(cmp.Or(shortFilters[name], strings.Join(words.Split(name), "-")))
 	})
 	flags.SortFlags = false
 	for _, filter := range api.Filters {

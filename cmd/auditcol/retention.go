@@ -11,6 +11,7 @@ import (
 
 	"github.com/auditcol/auditcol/internal/api"
 	"github.com/auditcol/auditcol/internal/apiclient"
+	"github.com/auditcol/auditcol/internal/normalize"
 	"github.com/auditcol/auditcol/internal/retention"
 	"github.com/auditcol/auditcol/internal/words"
 )
@@ -117,6 +118,9 @@ those with both, then those with a tenant, then those with a category.`,
 			}
 			if remove == (len(args) == 1) {
 				return errors.New("give a class, or --remove")
+			}
+			if rule.Category != "" && !remove && !normalize.IsCategory(words.UpperSnake(rule.Category)) {
+				fmt.Fprintln(command.ErrOrStderr(), "Warning: auditcol derives no such category, so this matches only events whose sender states it.")
 			}
 			return f.change(command, func(policy *api.Retention) error {
 				at := slices.IndexFunc(policy.Rules, func(other retention.Rule) bool {

@@ -64,6 +64,7 @@ AUDITCOL_KEY, if set, is sent as a bearer token.`,
 	}
 	in.register(command)
 	command.Flags().StringVar(&to, "to", "", "the collector's HTTP address (default: AUDITCOL_OTLP_HTTP, or localhost:4318)")
+	command.Flags().StringVar(&to, "server", "", "the same as --to")
 	command.Flags().DurationVar(&patience, "retry-for", time.Minute, "how long to retry a request that the collector cannot take")
 	return command
 }

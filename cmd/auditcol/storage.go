@@ -104,7 +104,7 @@ func (f *storeFlags) write(ctx context.Context, logger *zap.Logger, work func(*s
 		return err
 	}
 	if s.logger = logger; s.lacksFile() {
-		return fmt.Errorf("AUDITCOL_OPENSEARCH_URL is not set, and there is no %s; run this with the collector's variables", s.file())
+		return s.errNoFile()
 	}
 	if err = s.open(ctx); err == nil && s.store.Proof.Enabled {
 		_, err = s.Trail.Sign("trial\n")
@@ -119,6 +119,10 @@ func (f *storeFlags) write(ctx context.Context, logger *zap.Logger, work func(*s
 func (s *site) signNothing() { s.store.Proof.Enabled, s.store.Proof.Checkpoints.To = false, "" }
 
 func (s *site) file() string { return filepath.Join(s.store.SQLite.Directory, sqlite.FileName) }
+
+func (s *site) errNoFile() error {
+	return fmt.Errorf("AUDITCOL_OPENSEARCH_URL is not set, and there is no %s; run this with the collector's variables", s.file())
+}
 
 // lacksFile reports whether the store is SQLite, and is not there.
 func (s *site) lacksFile() bool {

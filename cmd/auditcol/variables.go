@@ -25,7 +25,9 @@ const (
 	// isSecret is text that may also be in the file that the variable with "_FILE" after its name names.
 	isSecret
 	isAddress
+	// isFile must exist, and isPath need not.
 	isFile
+	isPath
 	isSwitch
 	isNumber
 )
@@ -48,9 +50,9 @@ func variables() []variable {
 		{name: "AUDITCOL_RETENTION_USERNAME", meaning: "user for set-up and retention, if it is not the writer", kind: isSecret},
 		{name: "AUDITCOL_RETENTION_PASSWORD", meaning: "that user's password"},
 		{name: "AUDITCOL_RETENTION_PASSWORD_FILE", meaning: "file that has it, which may change", kind: isFile},
-		{name: "AUDITCOL_DATA_DIR", fallback: datadir.Default(), meaning: "folder of the queue, the signing key and the SQLite store"},
+		{name: "AUDITCOL_DATA_DIR", fallback: datadir.Default(), meaning: "folder of the queue, the signing key and the SQLite store", kind: isPath},
 		{name: "AUDITCOL_QUEUE_BYTES", fallback: "4294967296", meaning: "size of the queue at which senders are told to retry", kind: isNumber},
-		{name: "AUDITCOL_SIGNING_KEY_FILE", meaning: "key that signs seals (default one that the first start makes in the data folder)"},
+		{name: "AUDITCOL_SIGNING_KEY_FILE", meaning: "key that signs seals (default one that the first start makes in the data folder)", kind: isPath},
 		{name: "AUDITCOL_TRUSTED_KEYS_FILE", meaning: "further public keys to trust, such as those of other replicas", kind: isFile},
 		{name: "AUDITCOL_CHECKPOINT_TO", meaning: "folder or URL that gets a checkpoint every 15 minutes", kind: isSecret},
 		{name: "AUDITCOL_HASH_KEY", meaning: "key of the stripping action \"hash\"", kind: isSecret},
@@ -58,7 +60,7 @@ func variables() []variable {
 		{name: "AUDITCOL_OTLP_HTTP", fallback: "localhost:4318", meaning: "address for OTLP over HTTP", kind: isAddress},
 		{name: "AUDITCOL_OUTBOX_URL", meaning: "an outbox to drain: postgres://... or sqlite:PATH", kind: isSecret},
 		{name: "AUDITCOL_API", fallback: "localhost:8080", meaning: "address of the query API", kind: isAddress},
-		{name: "AUDITCOL_KEYS_FILE", meaning: "file of API keys; with none, anyone on loopback may send and read"},
+		{name: "AUDITCOL_KEYS_FILE", meaning: "file of API keys; with none, anyone on loopback may send and read", kind: isPath},
 		{name: "AUDITCOL_KEY", meaning: "API key that the commands and an edge collector send", kind: isSecret},
 		{name: "AUDITCOL_ALLOW_OPEN_NETWORK", fallback: "false", meaning: "true to listen beyond loopback with no keys file", kind: isSwitch},
 		{name: "AUDITCOL_METRICS", fallback: "localhost:8888", meaning: "address of the Prometheus metrics", kind: isAddress},
@@ -87,6 +89,10 @@ func (v variable) read(part string) (any, error) {
 	case isFile:
 		if _, err := os.Stat(value); err != nil && value != "" {
 			return nil, fmt.Errorf("%s: %w", v.name, err)
+		}
+	case isPath:
+		if strings.HasPrefix(value, "~/") {
+			return nil, fmt.Errorf("%s starts with ~, which only a shell expands; write the whole path", v.name)
 		}
 	case isSwitch:
 		on, err := strconv.ParseBool(value)

@@ -17,6 +17,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/auditcol/auditcol/internal/auth"
+	"github.com/auditcol/auditcol/internal/health"
 	"github.com/auditcol/auditcol/internal/keys"
 	"github.com/auditcol/auditcol/internal/otlp"
 )
@@ -37,16 +38,20 @@ var (
 
 func (g *guard) isOpen() bool { return g.config.KeysFile == "" && !g.config.OIDC.HasValue() }
 
-func (g *guard) Start(ctx context.Context, _ component.Host) (err error) {
+func (g *guard) Start(ctx context.Context, host component.Host) (err error) {
 	if g.isOpen() {
 		g.logger.Info("No keys file is set: every caller may send and read all events", zap.Bool("loopback_only", !g.config.AllowOpenNetwork))
 	}
 	if path := g.config.KeysFile; path != "" {
 		if _, err := keys.Read(path); errors.Is(err, fs.ErrNotExist) {
-			g.logger.Warn("The keys file does not exist; every key is refused until `auditcol keys add` makes it", zap.String("file", path))
+			g.logger.Warn("The keys file does not exist; no key is taken until `auditcol keys add` makes it", zap.String("file", path))
 		} else if err != nil {
 			return fmt.Errorf("keys_file (AUDITCOL_KEYS_FILE): %w", err)
 		}
+		health.Watch(host, func() []health.Problem {
+			_, _, err := g.ring.Find("")
+			return health.Of(health.Keys, err)
+		})
 	}
 	if config := g.config.OIDC.Get(); config != nil {
 		g.tokens, err = newTokens(ctx, config)

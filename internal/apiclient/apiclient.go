@@ -94,7 +94,7 @@ func (c *Client) read(reply *http.Response, err error, into any) error {
 	var problem api.Problem
 	switch {
 	case reply.StatusCode == http.StatusUnauthorized:
-		return &api.Problem{Status: reply.StatusCode, Detail: "the collector wants a valid key; set AUDITCOL_KEY"}
+		return &api.Problem{Status: reply.StatusCode, Detail: c.from.Unauthorized()}
 	case reply.StatusCode == http.StatusOK && json.NewDecoder(reply.Body).Decode(into) == nil:
 		return nil
 	case json.NewDecoder(reply.Body).Decode(&problem) == nil && problem.RequestID != "":

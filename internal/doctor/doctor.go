@@ -18,6 +18,7 @@ const (
 
 // The checks.
 const (
+	Config      = "config"
 	Connection  = "connection"
 	Permissions = "permissions"
 	Mapping     = "mapping"

@@ -31,6 +31,14 @@ func New(address, route, token string, timeout time.Duration) (e *Endpoint, ok b
 // Host returns the part of the address that an error may show.
 func (e *Endpoint) Host() string { return e.url.Host }
 
+// Unauthorized says what a 401 from it means.
+func (e *Endpoint) Unauthorized() string {
+	if e.token == "" {
+		return e.Host() + " answered 401, since no key was sent; set AUDITCOL_KEY"
+	}
+	return e.Host() + " answered 401: the key in AUDITCOL_KEY is refused; give only what `auditcol keys add` printed, and check that it was not revoked"
+}
+
 // Close closes its connections.
 func (e *Endpoint) Close() { e.client.CloseIdleConnections() }
 

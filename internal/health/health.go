@@ -15,6 +15,7 @@ const (
 	Queue       = "queue"
 	DeadLetters = "dead_letters"
 	Retention   = "retention"
+	Keys        = "keys"
 	SigningKey  = "signing_key"
 	Checkpoints = "checkpoints"
 	Outbox      = "outbox"

@@ -22,7 +22,8 @@ func TestARingFollowsItsFileWhichHoldsNoKey(t *testing.T) {
 		require.Equal(t, found, caller.Name != "")
 		return caller
 	}
-	assert.Zero(t, find("any"))
+	_, _, err := ring.Find("any")
+	require.ErrorIs(t, err, os.ErrNotExist)
 	want := auth.Caller{Name: "m", Role: auth.Manager, Tenant: "t", Groups: []string{"g"}}
 	key, err := keys.Add(ring.Path, want)
 	require.NoError(t, err)

@@ -1,7 +1,6 @@
 package keys
 
 import (
-	"errors"
 	"io/fs"
 	"os"
 	"sync"
@@ -22,15 +21,13 @@ type Ring struct {
 	callers map[string]auth.Caller // by hash
 }
 
-// Find returns the caller that has a key. A file that does not exist has no keys. One that cannot
-// be read is an error, since it may have been changed to revoke this very key.
+// Find returns the caller that has a key. A file that is missing or cannot be read is an error: it may
+// have been changed to revoke this very key, and a sender that was refused would drop its events.
 func (r *Ring) Find(key string) (caller auth.Caller, found bool, err error) {
 	hash := hashOf(key)
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	if err := r.refresh(); errors.Is(err, fs.ErrNotExist) {
-		return caller, false, nil
-	} else if err != nil {
+	if err := r.refresh(); err != nil {
 		return caller, false, err
 	}
 	caller, found = r.callers[hash]

@@ -18,6 +18,15 @@ const (
 	other            = "OTHER" // also the verb of an action that has no known one
 )
 
+// IsCategory reports whether the vocabulary derives a category.
+func IsCategory(category string) bool {
+	switch category {
+	case authentication, userManagement, roleManagement, configuration, dataAccess, dataModification, operations, systemCategory, other:
+		return true
+	}
+	return false
+}
+
 // The verbs that the grammar treats specially.
 const (
 	create   = "CREATE"

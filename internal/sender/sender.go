@@ -84,6 +84,9 @@ func (s *Sender) attempt(ctx context.Context, body []byte) (int, error) {
 		defer reply.Body.Close()
 		answer, err = io.ReadAll(io.LimitReader(reply.Body, maxAnswerBytes))
 	}
+	if err != nil && strings.Contains(err.Error(), "malformed HTTP response") { // net/http has no type for it.
+		return 0, errors.New(s.to.Host() + " does not speak HTTP; if that is the port for gRPC, give the other one, such as 4318")
+	}
 	if err != nil {
 		return 0, passing{error: fmt.Errorf("no answer from a collector at %s: %w", s.to.Host(), err)}
 	}
@@ -99,6 +102,8 @@ func (s *Sender) read(reply *http.Response, answer []byte) (int, error) {
 	switch {
 	case reply.StatusCode == http.StatusOK && taken.Accepted >= 0:
 		return taken.Accepted, nil
+	case reply.StatusCode == http.StatusUnauthorized:
+		return 0, errors.New(s.to.Unauthorized())
 	case problem.Line > 0:
 		return 0, &event.Refusal{Line: problem.Line, Reason: detail}
 	case slices.Contains(retriedCodes, reply.StatusCode):

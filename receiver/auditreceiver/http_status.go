@@ -43,6 +43,9 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 	if otlp.IsTooLarge(answer) || (answer.Code() == codes.ResourceExhausted && consumererror.IsPermanent(err)) {
 		code = http.StatusRequestEntityTooLarge
 	}
+	if code == http.StatusServiceUnavailable {
+		w.Header().Set("Connection", "close") // A load balancer can then give the retry to another replica.
+	}
 	for _, detail := range answer.Details() {
 		if retry, ok := detail.(*errdetails.RetryInfo); ok {
 			w.Header().Set("Retry-After", strconv.Itoa(int(math.Ceil(retry.GetRetryDelay().AsDuration().Seconds()))))

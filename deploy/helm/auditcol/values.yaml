@@ -3,9 +3,11 @@
 # The image that you built from the Dockerfile.
 image:
   repository: ""
-  tag: ""
+  tag: ""               # in quotes, or by --set-string
   pullPolicy: IfNotPresent
   pullSecrets: []
+
+fullnameOverride: ""
 
 # gateway: a StatefulSet, with a volume for each replica's queue.
 # stateless: a Deployment that answers only once OpenSearch holds the event.
@@ -58,6 +60,11 @@ terminationGracePeriodSeconds: 60
 resources:
   requests: {cpu: 250m, memory: 256Mi}
   limits: {memory: 2Gi}
+
+# For the Prometheus Operator. If you scrape by the annotations instead, relabel the job to "auditcol" for the alert rules.
+podMonitor:
+  enabled: false
+  labels: {}
 
 podAnnotations:
   prometheus.io/scrape: "true"

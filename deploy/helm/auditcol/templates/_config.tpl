@@ -1,6 +1,6 @@
 {{/* What the chart lays over the built-in config, and the user's own over that. */}}
 {{- define "auditcol.config" -}}
-{{- mergeOverwrite (include "auditcol.chartConfig" . | fromYaml) (deepCopy .Values.config) | toYaml -}}
+{{- mergeOverwrite (include "auditcol.chartConfig" . | fromYaml) (.Values.config | default dict | deepCopy) | toYaml -}}
 {{- end -}}
 
 {{- define "auditcol.chartConfig" -}}
@@ -11,12 +11,18 @@ extensions:
   {{- if .Values.secrets.tls }}
   audit_api:
     http: {tls: {{ toJson $tls }}}
+  {{- end }}
 receivers:
   audit:
     protocols:
-      grpc: {tls: {{ toJson $tls }}}
+      grpc:
+        # A service balances only new connections, and a replica whose queue is full must lose its senders.
+        keepalive:
+          server_parameters: {max_connection_age: 2m, max_connection_age_grace: 1m}
+      {{- if .Values.secrets.tls }}
+        tls: {{ toJson $tls }}
       http: {tls: {{ toJson $tls }}}
-  {{- end }}
+      {{- end }}
 exporters:
   audit:
     queue: {enabled: {{ eq .Values.mode "gateway" }}}
@@ -29,7 +35,7 @@ exporters:
 {{- $_ = set $env "AUDITCOL_QUEUE_BYTES" (.Values.queue.maxBytes | int64 | toString) -}}
 {{- if contains "@" .Values.opensearch.url }}{{ fail "opensearch.url must hold no credentials; put them in the secret that secrets.opensearchUser names" }}{{ end -}}
 {{- $_ = required "set secrets.signingKey to a secret with the files of `auditcol signing-key new signing.key`" .Values.secrets.signingKey -}}
-{{- if not (dig "extensions" "audit_auth" "oidc" "" .Values.config) -}}
+{{- if not (dig "extensions" "audit_auth" "oidc" "" (.Values.config | default dict)) -}}
 {{- $_ = required "set secrets.apiKeys to a secret with the keys.json of `auditcol keys add`, or set up OIDC in config" .Values.secrets.apiKeys -}}
 {{- end -}}
 {{- range $secret, $files := include "auditcol.secretFiles" . | fromYaml }}
@@ -54,4 +60,11 @@ opensearchUser: {AUDITCOL_OPENSEARCH_USERNAME_FILE: username, AUDITCOL_OPENSEARC
 opensearchCA: {AUDITCOL_OPENSEARCH_CA_FILE: ca.crt}
 opensearchCert: {AUDITCOL_OPENSEARCH_CERT_FILE: tls.crt, AUDITCOL_OPENSEARCH_KEY_FILE: tls.key}
 retentionUser: {AUDITCOL_RETENTION_USERNAME_FILE: username, AUDITCOL_RETENTION_PASSWORD_FILE: password}
+{{- end -}}
+
+{{/* The files that a secret must have. A pod does not start without them, which stops a rollout. */}}
+{{- define "auditcol.secretItems" -}}
+{{- $more := dict "signingKey" (list "signing.key.pub") "tls" (list "tls.crt" "tls.key") -}}
+{{- $files := get (include "auditcol.secretFiles" . | fromYaml) . | default dict | values | concat (get $more . | default list) | sortAlpha -}}
+[{{ range $files }}{key: {{ . }}, path: {{ . }}}, {{ end }}]
 {{- end -}}

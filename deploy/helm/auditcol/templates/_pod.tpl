@@ -1,9 +1,9 @@
 {{- define "auditcol.pod" -}}
 metadata:
   labels:
-    {{- merge (include "auditcol.labels" . | fromYaml) .Values.podLabels | toYaml | nindent 4 }}
+    {{- merge (include "auditcol.labels" . | fromYaml) (.Values.podLabels | default dict) | toYaml | nindent 4 }}
   annotations:
-    {{- merge (dict "checksum/config" (include "auditcol.config" . | sha256sum)) .Values.podAnnotations | toYaml | nindent 4 }}
+    {{- merge (dict "checksum/config" (include "auditcol.config" . | sha256sum)) (.Values.podAnnotations | default dict) | toYaml | nindent 4 }}
 spec:
   serviceAccountName: {{ include "auditcol.name" . }}
   automountServiceAccountToken: false
@@ -77,7 +77,7 @@ spec:
     - {name: config, configMap: {name: {{ include "auditcol.name" . }}}}
     {{- range $name, $secret := .Values.secrets }}
     {{- if $secret }}
-    - {name: {{ lower $name }}, secret: {secretName: {{ quote $secret }}, defaultMode: 288}}
+    - {name: {{ lower $name }}, secret: {secretName: {{ quote $secret }}, defaultMode: 288, items: {{ include "auditcol.secretItems" $name }}}}
     {{- end }}
     {{- end }}
     {{- range .Values.volumes }}

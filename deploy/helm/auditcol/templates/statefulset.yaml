@@ -1,4 +1,7 @@
 {{- if eq .Values.mode "gateway" }}
+{{- if and (hasSuffix "Gi" .Values.queue.volumeSize) (ge (float64 .Values.queue.maxBytes) (mulf (trimSuffix "Gi" .Values.queue.volumeSize) 1073741824)) }}
+{{- fail "queue.maxBytes must be below queue.volumeSize" }}
+{{- end }}
 apiVersion: apps/v1
 kind: StatefulSet
 metadata:
