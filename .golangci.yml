@@ -50,7 +50,8 @@ linters:
       excludes:
         - G115 # Wire formats convert between integer sizes on purpose, within checked limits.
         - G304 # Paths come from the operator's config,
-        - G703 # or from the operator's variables.
+        - G703 # or from the operator's variables,
+        - G704 # as addresses do.
     misspell:
       ignore-rules: [mosquitto]
     nolintlint:

@@ -143,7 +143,7 @@ func TestASendersEventIsNoSignThatThereWasAPolicy(t *testing.T) {
 
 func TestARuleForACategoryThatIsNeverDerivedGetsAWarning(t *testing.T) {
 	c := newBed(t).newCollector("AUDITCOL_OPENSEARCH_URL", "").start()
-	assert.Contains(t, c.output("retention", "rule", "compliance", "--category", "AUTHENTICATON"), "no such category")
+	assert.Contains(t, c.output("retention", "rule", "compliance", "--category", "LOGINS"), "no such category")
 	assert.NotContains(t, c.output("retention", "rule", "compliance", "--category", "data-access"), "no such category")
 }
 

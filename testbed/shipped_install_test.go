@@ -101,8 +101,9 @@ func TestShippedAsAnArchiveWithItsBillOfMaterials(t *testing.T) {
 	bill, notices := readText(t, packaged(t, platform+".cdx.json")), readText(t, filepath.Join(dir, "NOTICES"))
 	modules := regexp.MustCompile(`\tdep\t(\S+)\t(\S+)`).FindAllStringSubmatch(built, -1)
 	require.NotEmpty(t, modules)
+	inBill := strings.Join(regexp.MustCompile(`pkg:golang/[^?"]+`).FindAllString(bill, -1), " ")
 	for _, module := range modules {
-		assert.True(t, strings.Contains(bill, "pkg:golang/"+module[1]+"@"+module[2]), "the bill lacks %s", module[1])
+		assert.Contains(t, inBill, module[1]+"@"+module[2])
 		assert.True(t, regexp.MustCompile(`==== `+regexp.QuoteMeta(module[1])+` ====\n\n\s*[^=\s]`).MatchString(notices), "no licence of %s", module[1])
 	}
 	installed(t, binary).assertDoesTheJob()

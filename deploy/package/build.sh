@@ -38,11 +38,12 @@ for platform in "$@"; do
   os=${platform%/*} arch=${platform#*/}
   name=auditcol_${version#v}_${os}_$arch
   stage=$work/$name
-  mkdir -p "$stage/examples"
+  mkdir -p "$stage/examples" "$stage/deploy"
   GOOS=$os GOARCH=$arch go build -trimpath -ldflags "-s -w -X main.version=$version" -o "$stage/auditcol" ./cmd/auditcol
   GOOS=$os GOARCH=$arch notices >"$stage/NOTICES"
   cp -R LICENSE README.md docs "$work/completions" "$stage"
   cp examples/*.yaml examples/*.json "$stage/examples"
+  cp deploy/*.yml "$stage/deploy"
   chmod -R u=rwX,go=rX "$stage"
   bin/tools/cyclonedx-gomod bin -json -std -version "$version" -output "$out/$name.cdx.json" "$stage/auditcol"
   tar -czf "$out/$name.tar.gz" -C "$work" --owner=0 --group=0 --numeric-owner "$name"

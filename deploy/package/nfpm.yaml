@@ -31,3 +31,4 @@ contents:
   - {src: "${STAGE}/README.md", dst: /usr/share/doc/auditcol/README.md, expand: true}
   - {src: "${STAGE}/docs/*", dst: /usr/share/doc/auditcol/docs, expand: true}
   - {src: "${STAGE}/examples/*", dst: /usr/share/doc/auditcol/examples, expand: true}
+  - {src: "${STAGE}/deploy/*", dst: /usr/share/doc/auditcol/deploy, expand: true}
