@@ -34,7 +34,8 @@ var builds = []build{
 		name: "broken-dedup",
 		edits: []edit{
 			{"internal/store/opensearch/bulk_body.go", "package opensearch\n", "package opensearch\nimport mutant \"crypto/rand\"\n"},
-			{"internal/store/opensearch/bulk_body.go", "item.ID.Append(", "func(b []byte) []byte { return append(b, mutant.Text()...) }("},
+			// The body's length is stated ahead, so the id keeps its own.
+			{"internal/store/opensearch/bulk_body.go", "item.ID.Append(", "func(b []byte) []byte { _, _ = mutant.Read(item.ID[:]); return item.ID.Append(b) }("},
 		},
 		expected: "with a new id for each write, events are stored twice",
 		holds:    func(c comparison) bool { return c.twice.count > 0 },
